@@ -1,0 +1,1 @@
+"""What full duplex and decoupled association are worth in a multi-tier cellular network."""

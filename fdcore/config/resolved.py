@@ -1,0 +1,97 @@
+"""A config after validation: what the rest of fdcore sees. Units are SI, except in `Axis.values`."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from fdcore.network import Network
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One swept path."""
+
+    path: str  # the column's name: dots part the keys, and a dot in a key is written "\."
+    keys: tuple[str, ...]
+    values: tuple[float | str, ...]  # in bare-number units; a mapping is compact JSON
+    unit: str  # of a bare number: "W", "1/km²", "dB", "Hz" or ""
+    log: bool  # written as a logarithmic range, or in dB
+
+
+@dataclass(frozen=True)
+class Point:
+    """One network of a scenario."""
+
+    case: str  # empty if the scenario has no cases
+    values: tuple[float | str, ...]  # one for each axis
+    network: Network
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    precision: float = 0.01
+    floor: float = 0.0005
+    max_samples: int = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Coverage:
+    thresholds_db: tuple[float, ...]
+    percentiles: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Scheduling:
+    policies: tuple[str, ...]
+    arrivals: tuple[tuple[float, float], ...] | None = None  # (ul, dl); None asks for the task's own grid
+    packet: float = 1.0
+    warmup: int = 1000  # slots, for network_queues
+    horizon: int = 4000  # slots measured after the warm-up
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: str | None = None  # an axis's path
+    scale: Literal["linear", "log"] | None = None
+    title: str | None = None
+    figure: str | None = None  # one of the paper's figures, in place of the automatic ones
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    axes: tuple[Axis, ...]
+    cases: tuple[str, ...]  # ("",) if there are none
+    tasks: tuple[str, ...]
+    rates_from: Mapping[str, str]  # for each of its tasks that is not a rate method
+    montecarlo: MonteCarlo
+    coverage: Coverage | None
+    scheduling: Scheduling
+    plot: Plot
+    # By case, then by the Cartesian product of the axes with the last one fastest.
+    points: Callable[[], Iterator[Point]] = field(repr=False, compare=False)
+    # The scenario as a config of its own, with the base network merged in.
+    standalone: Mapping[str, Any] = field(repr=False, compare=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.cases) * math.prod(len(axis.values) for axis in self.axes)
+
+
+@dataclass(frozen=True)
+class Report:
+    unit: Literal["nats", "bits"] = "nats"
+    title: str | None = None
+    claims: bool = False  # judge the paper's claims from this run
+
+
+@dataclass(frozen=True)
+class Sweep:
+    seed: int
+    scenarios: tuple[Scenario, ...]
+    report: Report
+    source: Path
+    text: str  # the file as read, decoded
+    warnings: tuple[str, ...] = ()

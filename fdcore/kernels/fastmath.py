@@ -1,0 +1,59 @@
+"""Logarithms and powers without library calls or branches, so that loops over them vectorise.
+
+Each is good to a relative 1e-7 or better on positive normal numbers, far below any interval we report.
+"""
+
+import math
+from typing import cast
+
+import numpy as np
+
+from fdcore.kernels.jit import inline
+
+_LN2 = math.log(2)
+_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest whole number in the low bits
+
+
+@inline
+def bits(value: float) -> int:
+    return cast(int, np.float64(value).view(np.int64))
+
+
+@inline
+def _from_bits(word: int) -> float:
+    return cast(float, np.int64(word).view(np.float64))
+
+
+@inline
+def _log_ratio(z: float) -> float:
+    """ln((1 + z)/(1 - z)) for |z| up to 0.172."""
+    w = z * z
+    return z * (2 + w * (2 / 3 + w * (2 / 5 + w * (2 / 7 + w * (2 / 9)))))
+
+
+@inline
+def _split(value: float) -> tuple[float, float]:
+    """(e, m) with value = m·2^e and m from √½ to √2."""
+    exponent = (bits(value) - _SQRT_HALF_BITS) >> 52
+    return float(np.int32(exponent)), _from_bits(bits(value) - (exponent << 52))
+
+
+@inline
+def log1p(value: float) -> float:
+    """ln(1 + value), accurate also where value is tiny."""
+    exponent, mantissa = _split(1 + value)
+    excess = value if exponent == 0 else mantissa - 1
+    return exponent * _LN2 + _log_ratio(excess / (excess + 2))
+
+
+@inline
+def power(base: float, exponent: float) -> float:
+    """base^exponent, held between 2^-500 and 2^500 so that products of two stay finite."""
+    octaves, mantissa = _split(base)
+    log2 = octaves + _log_ratio((mantissa - 1) / (mantissa + 1)) * (1 / _LN2)
+    y = min(max(exponent * log2, -500.0), 500.0)
+    shifted = y + _ROUNDER
+    t = (y - (shifted - _ROUNDER)) * _LN2
+    tail = 1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040)))
+    return _from_bits(bits(1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * tail)))) + (bits(shifted) << 52))

@@ -1,0 +1,25 @@
+"""The one place that holds Numba's options."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from fdcore.kernels.cache import KernelCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Sums are never reordered, so the digits do not depend on the width of the processor's vectors.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(F, dispatcher)
+
+
+def inline(function: F) -> F:
+    """Compile a small helper into each kernel that calls it, so that loops around it vectorise."""
+    return cast(F, numba.njit(**_OPTIONS, forceinline=True)(function))

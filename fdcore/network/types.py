@@ -1,0 +1,35 @@
+"""Small types that every layer shares."""
+
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+
+Link = Literal["dl", "ul"]
+LINKS: tuple[Link, Link] = ("dl", "ul")
+
+T_co = TypeVar("T_co", covariant=True)
+
+
+@dataclass(frozen=True)
+class PerLink(Generic[T_co]):
+    """One value for each direction."""
+
+    downlink: T_co
+    uplink: T_co
+
+    def __getitem__(self, link: Link) -> T_co:
+        return {"dl": self.downlink, "ul": self.uplink}[link]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated mean and the half-width of its 95% interval."""
+
+    mean: float
+    ci95: float
