@@ -4,7 +4,6 @@ Each is good to a relative 1e-7 or better on positive normal numbers, far below 
 """
 
 import math
-from typing import cast
 
 import numpy as np
 
@@ -17,12 +16,12 @@ _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest whole number in the low
 
 @inline
 def bits(value: float) -> int:
-    return cast(int, np.float64(value).view(np.int64))
+    return int(np.float64(value).view(np.int64))
 
 
 @inline
 def _from_bits(word: int) -> float:
-    return cast(float, np.int64(word).view(np.float64))
+    return float(np.int64(word).view(np.float64))
 
 
 @inline
