@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.network.fading import RAYLEIGH, Fading
+from fdcore.network.fading import RAYLEIGH, ComplexArray, Fading
 from fdcore.network.types import FloatArray
 
 
@@ -44,3 +44,7 @@ class Channel:
 
     def sample(self, rng: np.random.Generator, size: int) -> FloatArray:
         return self.fading.sample(rng, size) * self.shadowing.sample(rng, size)
+
+    def log_spectrum(self, frequency: FloatArray) -> ComplexArray:
+        """E[H^(i·frequency)], the characteristic function of ln H."""
+        return self.fading.log_spectrum(frequency) * np.exp(-((frequency * self.shadowing.sigma) ** 2) / 2)

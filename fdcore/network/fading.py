@@ -3,10 +3,25 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fdcore.network.types import FloatArray
+
+ComplexArray = NDArray[np.complex128]
+RealOrComplex = NDArray[np.inexact[Any]]
+
+
+def _log1p(z: RealOrComplex) -> RealOrComplex:
+    """ln(1 + z) for Re z ≥ 0. NumPy's own loses the real part of a small complex z."""
+    if not np.iscomplexobj(z):
+        return np.log1p(z)
+    real, imag = np.real(z), np.imag(z)
+    return np.asarray(
+        np.log1p(real) + np.log1p((imag / (1 + real)) ** 2) / 2 + 1j * np.arctan2(imag, 1 + real)
+    )
 
 
 class Fading(ABC):
@@ -24,6 +39,14 @@ class Fading(ABC):
     def survival(self, gain: FloatArray) -> FloatArray:
         """P(F > gain)."""
 
+    @abstractmethod
+    def log_laplace(self, s: RealOrComplex) -> RealOrComplex:
+        """ln E[exp(-sF)] for Re s ≥ 0, to full relative precision near s = 0."""
+
+    @abstractmethod
+    def log_spectrum(self, frequency: FloatArray) -> ComplexArray:
+        """E[F^(i·frequency)], the characteristic function of ln F."""
+
 
 @dataclass(frozen=True)
 class NoFading(Fading):
@@ -37,6 +60,12 @@ class NoFading(Fading):
 
     def survival(self, gain: FloatArray) -> FloatArray:
         return (gain < 1).astype(np.float64)
+
+    def log_laplace(self, s: RealOrComplex) -> RealOrComplex:
+        return -s
+
+    def log_spectrum(self, frequency: FloatArray) -> ComplexArray:
+        return np.ones(frequency.shape, dtype=np.complex128)
 
 
 @dataclass(frozen=True)
@@ -61,6 +90,15 @@ class Nakagami(Fading):
         from scipy.special import gammaincc
 
         return np.asarray(gammaincc(self.m, self.m * gain))
+
+    def log_laplace(self, s: RealOrComplex) -> RealOrComplex:
+        return -self.m * _log1p(s / self.m)
+
+    def log_spectrum(self, frequency: FloatArray) -> ComplexArray:
+        from scipy.special import loggamma
+
+        order = 1j * frequency
+        return np.asarray(np.exp(loggamma(self.m + order) - math.lgamma(self.m) - order * math.log(self.m)))
 
 
 @dataclass(frozen=True)
@@ -87,6 +125,24 @@ class Rician(Fading):
         from scipy.special import chndtr
 
         return np.asarray(1 - chndtr(2 * (1 + self.k) * gain, 2, 2 * self.k))
+
+    def log_laplace(self, s: RealOrComplex) -> RealOrComplex:
+        scattered = s / (1 + self.k)
+        return -_log1p(scattered) - self.k * (scattered / (1 + scattered))
+
+    def log_spectrum(self, frequency: FloatArray) -> ComplexArray:
+        from scipy.special import gammaln, xlogy
+
+        # (1 + k)·F is Gamma(1 + J) with J Poisson(k). A wide Poisson law is smooth enough to sample sparsely.
+        spread = math.sqrt(self.k)
+        first, stride = max(0, int(self.k - 9 * spread)), max(1, int(spread / 4))
+        counts = np.arange(first, self.k + 9 * spread + 20, stride)
+        weights = np.exp(xlogy(counts, self.k) - self.k - gammaln(1 + counts))
+        total = np.zeros(frequency.shape, dtype=np.complex128)
+        for shape, weight in zip(1 + counts, weights / weights.sum(), strict=True):
+            shift = np.exp(1j * frequency * math.log(shape / (1 + self.k)))
+            total += weight * shift * Nakagami(shape).log_spectrum(frequency)
+        return total
 
 
 RAYLEIGH = Nakagami(1.0)

@@ -1,0 +1,62 @@
+"""Even grids of ln s, on which every Laplace transform is tabulated."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from fdcore.network import FloatArray
+from fdcore.network.fading import RealOrComplex
+
+# Integrals are cut where what is left is e^-DEPTH of the whole.
+DEPTH = 23.0
+# The transforms are analytic for |Im ln s| < π/2, so the trapezoidal rule errs by exp(-π²/STEP) = 2e-11.
+STEP = 0.4
+
+
+@dataclass(frozen=True)
+class LogGrid:
+    """The points s = exp(start + j·step + i·angle) for j below `size`: a ray in the right half-plane."""
+
+    start: float
+    step: float
+    size: int
+    angle: float = 0.0
+
+    @classmethod
+    def spanning(cls, low: float, high: float, step: float = STEP, angle: float = 0.0) -> "LogGrid":
+        """The grid of whole multiples of `step` that covers [low, high]."""
+        first = math.floor(low / step)
+        return cls(first * step, step, math.ceil(high / step) - first + 1, angle)
+
+    @property
+    def logs(self) -> FloatArray:
+        """ln |s|."""
+        return self.start + self.step * np.arange(self.size, dtype=np.float64)
+
+    def power(self, order: float) -> RealOrComplex:
+        """s^order, with its modulus capped short of overflow."""
+        modulus = np.exp(np.minimum(order * self.logs, 600))
+        return modulus * np.exp(1j * order * self.angle) if self.angle else modulus
+
+    def shifted(self, offset: float) -> "LogGrid":
+        """The points s·exp(offset)."""
+        return LogGrid(self.start + offset, self.step, self.size, self.angle)
+
+    def padded(self, before: int, after: int) -> "LogGrid":
+        """This grid with more points at its ends."""
+        return replace(self, start=self.start - before * self.step, size=self.size + before + after)
+
+
+@cache
+def gauss_legendre(points: int) -> tuple[FloatArray, FloatArray]:
+    """Nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+def correlate(values: RealOrComplex, weights: FloatArray) -> RealOrComplex:
+    """Σ_i weights[..., i]·values[j + i] for each j. It avoids BLAS, whose sums depend on the thread count."""
+    windows = np.lib.stride_tricks.sliding_window_view(values, weights.shape[-1])
+    return np.asarray(np.einsum("...i,ji->...j", weights, windows))
