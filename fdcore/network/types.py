@@ -1,5 +1,6 @@
 """Small types that every layer shares."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
@@ -25,6 +26,9 @@ class PerLink(Generic[T_co]):
 
     def __getitem__(self, link: Link) -> T_co:
         return {"dl": self.downlink, "ul": self.uplink}[link]
+
+    def __iter__(self) -> Iterator[T_co]:
+        return iter((self.downlink, self.uplink))
 
 
 @dataclass(frozen=True)

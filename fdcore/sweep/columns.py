@@ -1,0 +1,165 @@
+"""Every output table and its columns. Each table also starts with scenario, case and the swept paths."""
+
+from dataclasses import dataclass
+
+RATE = "nats/s/Hz"
+TEXT = "text"
+FLAG = "true or false"
+NUMBER = "1"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` maps each name to its unit, in the file's order.
+
+    In results.zarr the `keys` columns become dimensions. If they do not tell a point's rows apart, the rows
+    are numbered along one more dimension, `counter`. Variables are named `prefix` + column.
+    """
+
+    name: str
+    columns: dict[str, str]
+    keys: tuple[str, ...]
+    prefix: str
+    counter: str | None = None
+
+
+_METHOD_LINK = {"method": TEXT, "link": TEXT}
+_TRAFFIC = {"policy": TEXT, "arrival_ul": RATE, "arrival_dl": RATE}
+
+RATES = Table(
+    "rates",
+    {**_METHOD_LINK, "rate": RATE, "ci95": RATE, "converged": FLAG, "samples": NUMBER, "rate_mbps": "Mbit/s"},
+    ("method", "link"),
+    "",
+)
+COVERAGE = Table(
+    "coverage",
+    {**_METHOD_LINK, "threshold_db": "dB", "coverage": NUMBER, "ci95": NUMBER},
+    ("method", "link", "threshold_db"),
+    "coverage_",
+)
+PERCENTILES = Table(
+    "percentiles",
+    {**_METHOD_LINK, "percentile": "%", "rate": RATE, "ci95": RATE, "rate_mbps": "Mbit/s"},
+    ("method", "link", "percentile"),
+    "percentile_",
+)
+CELLS = Table(
+    "cells",
+    {
+        **_METHOD_LINK,
+        "tier": TEXT,
+        "share": NUMBER,
+        "share_ci95": NUMBER,
+        "non_void": NUMBER,
+        "non_void_ci95": NUMBER,
+        "load": "users/BS",
+    },
+    ("method", "link", "tier"),
+    "tier_",
+)
+DECOUPLING = Table("decoupling", {"method": TEXT, "share": NUMBER, "ci95": NUMBER}, ("method",), "decoupled_")
+REGIONS = Table("regions", {"region": TEXT, "ul": RATE, "dl": RATE}, ("region",), "region_", "vertex")
+SUM_RATES = Table(
+    "sum_rates",
+    {"traffic": TEXT, "nu": NUMBER, "scheduled": RATE, "self_consistent": RATE},
+    ("traffic", "nu"),
+    "sum_rate_",
+)
+BEST_FRACTION = Table(
+    "best_fraction",
+    {
+        "traffic": TEXT,
+        "method": TEXT,
+        "nu_star": NUMBER,
+        "scheduled": RATE,
+        "nu_star_self_consistent": NUMBER,
+        "self_consistent": RATE,
+        "half_duplex": RATE,
+        "full_duplex": RATE,
+        "converged": FLAG,
+    },
+    ("traffic",),
+    "best_",
+)
+BREAK_EVEN = Table(
+    "break_even",
+    {"method": TEXT, "gain": NUMBER, "cancellation_db": "dB", "outcome": TEXT, "converged": FLAG},
+    (),
+    "break_even_",
+)
+DUPLEX_GAIN = Table("duplex_gain", {"cancellation_db": "dB", "gain": NUMBER}, (), "duplex_", "cancellation_step")
+STABILITY = Table(
+    "stability",
+    {
+        **_TRAFFIC,
+        "predicted": TEXT,
+        "verdict": TEXT,
+        "throughput_ul": RATE,
+        "throughput_dl": RATE,
+        "delay_ul": "s·Hz",
+        "delay_dl": "s·Hz",
+        "fd_share": NUMBER,
+    },
+    ("policy",),
+    "stability_",
+    "load",
+)
+STABLE_REGIONS = Table(
+    "stable_regions", {"policy": TEXT, "ul": RATE, "dl": RATE}, ("policy",), "stable_region_", "corner"
+)
+BACKLOGS = Table(
+    "backlogs",
+    {**_TRAFFIC, "time": "s·Hz", "backlog_ul": "nats", "backlog_dl": "nats"},
+    ("policy",),
+    "trace_",
+    "trace_step",
+)
+NETWORK_QUEUES = Table(
+    "network_queues",
+    {
+        **_TRAFFIC,
+        "link": TEXT,
+        "throughput": "nats/slot",
+        "ci95": "nats/slot",
+        "stable_share": NUMBER,
+        "delay_p50": "slots",
+        "delay_p95": "slots",
+        "fd_share": NUMBER,
+        "converged": FLAG,
+    },
+    ("policy", "link"),
+    "network_",
+    "network_load",
+)
+NETWORK_CAPACITY = Table(
+    "network_capacity",
+    {**_TRAFFIC, "link": TEXT, "single_link_ul": RATE, "single_link_dl": RATE},
+    ("policy", "link"),
+    "capacity_",
+    "ray",
+)
+NETWORK_MAP = Table(
+    "network_map",
+    {
+        **_TRAFFIC,
+        **dict.fromkeys(("user_x", "user_y", "downlink_x", "downlink_y", "uplink_x", "uplink_y"), "m"),
+        "stable_dl": FLAG,
+        "stable_ul": FLAG,
+    },
+    ("policy",),
+    "map_",
+    "mapped_link",
+)
+DROP_STATIONS = Table(
+    "drop_stations",
+    {"station": NUMBER, "tier": TEXT, "x": "m", "y": "m", "void_dl": FLAG, "void_ul": FLAG, "side": "m"},
+    (),
+    "station_",
+    "bs",
+)
+DROP_USERS = Table(
+    "drop_users", {"x": "m", "y": "m", "station_dl": NUMBER, "station_ul": NUMBER}, (), "user_", "user"
+)
+
+TABLES = {table.name: table for table in list(globals().values()) if isinstance(table, Table)}
