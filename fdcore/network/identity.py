@@ -63,11 +63,15 @@ def tier_order(network: Network) -> list[int]:
 def canonical(network: Network) -> Network:
     """The same network with values rounded, tiers unnamed and sorted, and presets and biases spelled out."""
     values = _tier_values(network)
-    densities, powers, downlink, uplink, channels = zip(*(values[tier] for tier in _order(values)), strict=True)
+    densities, powers, downlink, uplink, channels = zip(
+        *(values[tier] for tier in _order(values)), strict=True
+    )
 
     def rule(weights: tuple[float, ...], original: LinkRule) -> LinkRule:
         random = original.random
-        return LinkRule(weights, LogNormal(rounded(random.sigma_db)) if isinstance(random, LogNormal) else random)
+        return LinkRule(
+            weights, LogNormal(rounded(random.sigma_db)) if isinstance(random, LogNormal) else random
+        )
 
     control = network.users.power_control
     if control:
@@ -106,7 +110,9 @@ def fingerprints(network: Network) -> tuple[str, str]:
     numbers = [users.density, users.power, network.path_loss_exponent]
     numbers += [network.path_loss_at_1m, network.downlink_activity]
     numbers += [control.target, control.compensation] if control else []
-    geometry = f"{tiers} {randoms} {network.coupled} {_describe(_channel(network.channel))} {_digits(numbers)}"
+    geometry = (
+        f"{tiers} {randoms} {network.coupled} {_describe(_channel(network.channel))} {_digits(numbers)}"
+    )
     epsilon, noise = network.self_interference, network.noise
     return geometry, _digits([network.fd_fraction, epsilon.user, epsilon.bs, noise.user, noise.bs])
 

@@ -88,7 +88,9 @@ BREAK_EVEN = Table(
     (),
     "break_even_",
 )
-DUPLEX_GAIN = Table("duplex_gain", {"cancellation_db": "dB", "gain": NUMBER}, (), "duplex_", "cancellation_step")
+DUPLEX_GAIN = Table(
+    "duplex_gain", {"cancellation_db": "dB", "gain": NUMBER}, (), "duplex_", "cancellation_step"
+)
 STABILITY = Table(
     "stability",
     {

@@ -35,7 +35,11 @@ class TableWriter(ExitStack):
         self._writers: dict[str, Any] = {}
 
     def write(
-        self, scenario: Scenario, case: str, values: Sequence[Any], rows: Iterable[tuple[Table, Sequence[Any]]]
+        self,
+        scenario: Scenario,
+        case: str,
+        values: Sequence[Any],
+        rows: Iterable[tuple[Table, Sequence[Any]]],
     ) -> None:
         """Write one point's rows."""
         swept = {axis.path: value for axis, value in zip(scenario.axes, values, strict=True)}

@@ -1,0 +1,106 @@
+"""The spatial index: points on a torus of unit tiles, stored tile by tile."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.random import Stream, uniform
+from fdcore.network import FloatArray, IntArray
+
+
+class Points(NamedTuple):
+    """Tile t, in row t // side and column t % side, holds the points from start[t] to start[t + 1]."""
+
+    x: FloatArray
+    y: FloatArray
+    start: IntArray
+    side: int
+
+
+class Nearby(NamedTuple):
+    """Room for the points around one tile, each moved to its image on that tile's side of the seam."""
+
+    x: FloatArray
+    y: FloatArray
+    point: IntArray
+
+
+@kernel
+def sort_into_tiles(x: FloatArray, y: FloatArray, side: int) -> tuple[Points, IntArray]:
+    """Index points with coordinates in [0, side]. Also returns where in the input each one came from."""
+    count = len(x)
+    tile = np.empty(count, np.int64)
+    start = np.zeros(side * side + 2, np.int64)
+    for i in range(count):
+        tile[i] = min(int(y[i]), side - 1) * side + min(int(x[i]), side - 1)
+        start[tile[i] + 2] += 1
+    for t in range(2, len(start)):
+        start[t] += start[t - 1]
+    order = np.empty(count, np.int64)
+    sorted_x, sorted_y = np.empty(count), np.empty(count)
+    for i in range(count):
+        place = start[tile[i] + 1]
+        start[tile[i] + 1] += 1
+        order[place], sorted_x[place], sorted_y[place] = i, x[i], y[i]
+    return Points(sorted_x, sorted_y, start[:-1], side), order
+
+
+def poisson_points(rng: np.random.Generator, densities: FloatArray, side: int) -> tuple[Points, IntArray]:
+    """Independent Poisson fields, merged, and the field that each point belongs to."""
+    kind = np.repeat(np.arange(len(densities)), rng.poisson(densities * side**2))
+    x, y = side * rng.random((2, len(kind)))
+    points, order = sort_into_tiles(x, y, side)
+    return points, kind[order]
+
+
+@kernel
+def lattice_points(stream: Stream, per_tile: int, side: int) -> Points:
+    """A golden-ratio lattice, shifted at random in each tile: each point is uniform, and they spread evenly."""
+    x, y = np.empty(per_tile * side * side), np.empty(per_tile * side * side)
+    start = np.zeros(side * side + 1, np.int64)
+    for tile in range(side * side):
+        shift, height = uniform(stream), uniform(stream)
+        for i in range(per_tile):
+            rise = height + i * 0.6180339887498949
+            x[tile * per_tile + i] = tile % side + (i + shift) / per_tile
+            y[tile * per_tile + i] = tile // side + (rise - np.floor(rise))
+        start[tile + 1] = (tile + 1) * per_tile
+    return Points(x, y, start, side)
+
+
+@inline
+def squared_distance(dx: float, dy: float, side: int) -> float:
+    """The shortest way round the torus."""
+    dx, dy = min(abs(dx), side - abs(dx)), min(abs(dy), side - abs(dy))
+    return dx * dx + dy * dy
+
+
+@inline
+def room_for(points: Points) -> Nearby:
+    room = len(points.x) + 1
+    return Nearby(np.empty(room), np.empty(room), np.empty(room, np.int64))
+
+
+@kernel
+def gather(points: Points, kind: IntArray, reach: FloatArray, tile: int, nearby: Nearby) -> int:
+    """List the points that lie within their kind's `reach` of some part of `tile`; returns how many."""
+    x, y, start, side = points
+    rings = 0
+    for distance in reach:
+        rings = max(rings, int(np.ceil(distance)))
+    rings = min(rings, (side - 1) // 2)
+    row, column = tile // side, tile % side
+    count = 0
+    for near_row in range(row - rings, row + rings + 1):
+        shift_y = -side if near_row < 0 else side if near_row >= side else 0
+        for near_column in range(column - rings, column + rings + 1):
+            shift_x = -side if near_column < 0 else side if near_column >= side else 0
+            near = (near_row - shift_y) * side + near_column - shift_x
+            for i in range(start[near], start[near + 1]):
+                image_x, image_y = x[i] + shift_x, y[i] + shift_y
+                gap_x = max(abs(image_x - column - 0.5) - 0.5, 0.0)
+                gap_y = max(abs(image_y - row - 0.5) - 0.5, 0.0)
+                nearby.x[count], nearby.y[count], nearby.point[count] = image_x, image_y, i
+                count += gap_x * gap_x + gap_y * gap_y < reach[kind[i]] ** 2
+    return count

@@ -1,0 +1,64 @@
+"""Which BSs have users, and whom each one schedules, without dropping users that cannot matter.
+
+Give each user a uniform time of arrival. The first to arrive in a cell is a uniform pick among that cell's
+users, and a cell is void if nobody arrives. So users arrive in rounds, and a tile stops receiving them once
+every BS that it could feed has had one. This is exact, and its cost levels off as users grow denser.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdcore.kernels.jit import kernel
+from fdcore.kernels.random import Stream, below, poisson, uniform
+from fdcore.montecarlo.draws import POOL
+from fdcore.montecarlo.grid import room_for
+from fdcore.montecarlo.serving import Cells, candidates, pick
+from fdcore.network import FloatArray
+
+_ROUND = 400.0  # users a tile, on average
+_MOST = 1024  # in one round of one tile: thirty standard deviations above the mean
+
+
+class Occupancy(NamedTuple):
+    arrival: FloatArray  # [link, station]: when its first user came; infinite if it is void
+    x: FloatArray  # [station]: where its first uplink user is
+    y: FloatArray
+
+
+@kernel
+def occupy(cells: Cells, users_a_tile: float, stream: Stream) -> Occupancy:
+    side, stations = cells.stations.side, len(cells.tier)
+    arrival = np.full((2, stations), np.inf)
+    first_x, first_y = np.zeros(stations), np.zeros(stations)
+    nearby = (room_for(cells.stations), room_for(cells.stations))
+    counts = np.empty(2, np.int64)
+    x, y, time, serving = np.empty(_MOST), np.empty(_MOST), np.empty(_MOST), np.empty(_MOST, np.int64)
+    open_tiles, still_open, now = np.arange(side * side), side * side, 0.0
+    while still_open and now < users_a_tile:
+        span = min(_ROUND, users_a_tile - now)
+        tiles, still_open = open_tiles[:still_open], 0
+        for tile in tiles:
+            latest = 0.0
+            for link in range(2):
+                counts[link] = candidates(cells, link, tile, nearby[link])
+                for j in range(counts[link]):
+                    latest = max(latest, arrival[link, nearby[link].point[j]])
+            if latest <= now:
+                continue
+            open_tiles[still_open] = tile
+            still_open += 1
+            users, first = min(poisson(stream, span), _MOST), below(stream, POOL)
+            for user in range(users):
+                x[user], y[user] = tile % side + uniform(stream), tile // side + uniform(stream)
+                time[user] = now + span * uniform(stream)
+            for link in range(2):
+                pick(cells, link, nearby[link], counts[link], x[:users], y[:users], first, serving)
+                for user in range(users):
+                    station = serving[user]
+                    if time[user] < arrival[link, station]:
+                        arrival[link, station] = time[user]
+                        if link == 1:
+                            first_x[station], first_y[station] = x[user], y[user]
+        now += span
+    return Occupancy(arrival, first_x, first_y)

@@ -1,0 +1,73 @@
+"""A drop with all of its users, in metres, for maps and for simulations that follow each link."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdcore.kernels.jit import kernel
+from fdcore.montecarlo.draws import first_receiver, slot
+from fdcore.montecarlo.drop import place_stations, user_power
+from fdcore.montecarlo.grid import poisson_points
+from fdcore.montecarlo.serving import associate, separation
+from fdcore.montecarlo.window import DropTooLargeError, Window, choose_window
+from fdcore.network import FloatArray, IntArray, Network, PerLink
+
+MAX_USERS = 3_000_000
+
+
+@kernel
+def _slots(users: IntArray, stations: IntArray) -> IntArray:
+    slots = np.empty(len(users), np.int64)
+    for pair in range(len(users)):
+        slots[pair] = slot(users[pair], stations[pair])
+    return slots
+
+
+@dataclass(frozen=True)
+class Population:
+    """BSs and users on a torus. Both are listed tile by tile, so their order is not random."""
+
+    side: float
+    stations: FloatArray  # [station, x or y]
+    tier: IntArray
+    users: FloatArray  # [user, x or y]
+    serving: PerLink[IntArray]
+    user_power: FloatArray  # watts, after power control
+    _shadowing: FloatArray
+    _first: int
+
+    def shadowing(self, users: IntArray, stations: IntArray) -> FloatArray:
+        """The shadowing between users and BSs, as association saw it. The index arrays broadcast."""
+        users, stations = np.broadcast_arrays(users, stations)
+        slots = _slots(self._first + users.flatten(), stations.flatten()).reshape(users.shape)
+        return self._shadowing[self.tier[stations], slots]
+
+
+def population_window(network: Network, stations: float) -> Window:
+    window = choose_window(network.geometry(), stations=stations)
+    users = network.users.density * (window.side * window.tile) ** 2
+    if users > MAX_USERS:
+        raise DropTooLargeError(
+            f"a drop of this network holds {users:.3g} users, and the limit is {MAX_USERS:,}. "
+            "Lower users.density: a hundred users a base station already fill nearly every cell"
+        )
+    return window
+
+
+def populate(network: Network, rng: np.random.Generator, stations: float) -> Population:
+    """Drop about `stations` BSs, or more if association needs the room, and associate every user."""
+    window = population_window(network, stations)
+    cells, draws = place_stations(network, window, rng)
+    users, _ = poisson_points(rng, np.array([network.users.density * window.tile**2]), window.side)
+    first = first_receiver(rng)
+    downlink, uplink = associate(cells, users, first)
+    return Population(
+        side=window.side * window.tile,
+        stations=window.tile * np.column_stack([cells.stations.x, cells.stations.y]),
+        tier=cells.tier,
+        users=window.tile * np.column_stack([users.x, users.y]),
+        serving=PerLink(downlink, uplink),
+        user_power=user_power(network, window, separation(cells, uplink, users)),
+        _shadowing=draws.shadowing,
+        _first=first,
+    )

@@ -1,0 +1,34 @@
+"""Means and 95% intervals from sums over independent drops.
+
+Every measured quantity is a ratio: each drop gives a weighted total Y and a weight W. The five sums of
+Y, W, Y², Y·W and W² over drops are all that its interval needs, and they add from batch to batch.
+"""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fdcore.kernels.jit import kernel
+from fdcore.network import FloatArray
+
+SUMS = 5
+
+
+@kernel
+def add_drop(sums: FloatArray, totals: FloatArray, weights: FloatArray) -> None:
+    """Add one drop to `sums`, which is [SUMS, quantity]."""
+    for i in range(len(totals)):
+        y, w = totals[i], weights[i]
+        sums[0, i] += y
+        sums[1, i] += w
+        sums[2, i] += y * y
+        sums[3, i] += y * w
+        sums[4, i] += w * w
+
+
+def ratio_estimate(sums: FloatArray, drops: float) -> tuple[FloatArray, FloatArray]:
+    """ΣY/ΣW and its half-width, by the delta method and Student's t. Both are NaN where ΣW = 0."""
+    y, w, yy, yw, ww = sums
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean = y / w
+        scatter = np.maximum(yy - 2 * mean * yw + mean**2 * ww, 0) * drops / (drops - 1)
+        return mean, stdtrit(drops - 1, 0.975) * np.sqrt(scatter) / w

@@ -1,0 +1,140 @@
+"""What a run measures, as one vector of sums that adds from batch to batch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdcore.kernels.fastmath import bits, log1p
+from fdcore.kernels.jit import kernel
+from fdcore.montecarlo.drop import Drop
+from fdcore.montecarlo.statistics import SUMS, ratio_estimate
+from fdcore.montecarlo.typical import Samples
+from fdcore.network import LINKS, Estimate, FloatArray, IntArray, Link, PerLink
+
+# Rates are counted in 128 bins an octave, each under 0.8% wide, so a bin's number is a float's leading bits.
+_BIN_SHIFT = 52 - 7
+_EDGE_BITS = np.arange(*(np.array([2.0**-36, 2.0**9]).view(np.int64) >> _BIN_SHIFT))
+_FIRST_EDGE = int(_EDGE_BITS[0])
+RATE_EDGES: FloatArray = (_EDGE_BITS << _BIN_SHIFT).view(np.float64)
+
+_HEADER = 3  # drops, samples, and the sum of the number of tiers over drops
+
+
+def empty_tally(tiers: int, distribution: bool) -> tuple[FloatArray, FloatArray]:
+    """The vector, and its view as [SUMS, quantity].
+
+    The quantities are: the two mean rates; the share of decoupled users; each link's tier shares; each link's
+    non-void shares; and, with `distribution`, each link's share of rates below each of RATE_EDGES.
+    """
+    vector = np.zeros(_HEADER + SUMS * (3 + 4 * tiers + 2 * distribution * len(RATE_EDGES)))
+    return vector, vector[_HEADER:].reshape(SUMS, -1)
+
+
+@kernel
+def measure_cells(tier: IntArray, tiers: int, non_void: IntArray, serving: IntArray) -> FloatArray:
+    """[total or weight, quantity]: one drop's decoupled users, tier shares and non-void shares."""
+    measured = np.zeros((2, 1 + 4 * tiers))
+    users = serving.shape[1]
+    for quantity in range(1 + 2 * tiers):
+        measured[1, quantity] = users
+    for user in range(users):
+        measured[0, 0] += serving[0, user] != serving[1, user]
+        measured[0, 1 + tier[serving[0, user]]] += 1
+        measured[0, 1 + tiers + tier[serving[1, user]]] += 1
+    for link in range(2):
+        for station in range(len(tier)):
+            measured[0, 1 + (2 + link) * tiers + tier[station]] += non_void[link, station]
+            measured[1, 1 + (2 + link) * tiers + tier[station]] += 1
+    return measured
+
+
+@kernel
+def measure_rates(samples: Samples, row: int, epsilon: float, noise: float, below: FloatArray) -> float:
+    """The weighted sum of ln(1 + SINR). Unless `below` is empty, it gets the weight below each edge."""
+    signal, interference, sent, weight = samples
+    rate = np.empty(len(signal))
+    for i in range(len(rate)):
+        rate[i] = log1p(min(signal[i] / (interference[row, i] + epsilon * sent[i] + noise), 1e300))
+    if len(below):
+        below.fill(0.0)
+        for i in range(len(rate)):
+            below[min(max((bits(rate[i]) >> _BIN_SHIFT) - _FIRST_EDGE + 1, 0), len(below) - 1)] += weight[i]
+        for edge in range(1, len(below)):
+            below[edge] += below[edge - 1]
+    total = 0.0
+    for i in range(len(rate)):
+        total += weight[i] * rate[i]
+    return total
+
+
+def cell_measures(drop: Drop, tiers: int, serving: IntArray) -> FloatArray:
+    return measure_cells(drop.cells.tier, tiers, drop.non_void.astype(np.int64), serving)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Reads a vector of sums."""
+
+    vector: FloatArray
+
+    @property
+    def drops(self) -> int:
+        return int(self.vector[0])
+
+    @property
+    def samples(self) -> int:
+        """Typical users measured, over both links."""
+        return int(self.vector[1])
+
+    @property
+    def _tiers(self) -> int:
+        return int(self.vector[2]) // self.drops
+
+    def _estimate(self, begin: int, count: int) -> tuple[FloatArray, FloatArray]:
+        return ratio_estimate(self.vector[_HEADER:].reshape(SUMS, -1)[:, begin : begin + count], self.drops)
+
+    def _estimates(self, begin: int, count: int) -> list[Estimate]:
+        return _zip(*self._estimate(begin, count))
+
+    @cached_property
+    def rates(self) -> PerLink[Estimate]:
+        return PerLink(*self._estimates(0, 2))
+
+    @property
+    def decoupled_share(self) -> Estimate:
+        return self._estimates(2, 1)[0]
+
+    def tier_shares(self, link: Link) -> list[Estimate]:
+        return self._estimates(3 + LINKS.index(link) * self._tiers, self._tiers)
+
+    def non_void_shares(self, link: Link) -> list[Estimate]:
+        return self._estimates(3 + (2 + LINKS.index(link)) * self._tiers, self._tiers)
+
+    def _distribution(self, link: Link) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Rates from zero up, the share of users below each, and its half-width."""
+        begin = 3 + 4 * self._tiers + LINKS.index(link) * len(RATE_EDGES)
+        share, width = self._estimate(begin, len(RATE_EDGES))
+        if not len(share):
+            raise ValueError("this run kept no distribution of rates; run it with distribution=True")
+        return np.append(0.0, RATE_EDGES), np.append(0.0, np.minimum(share, 1)), np.append(0.0, width)
+
+    def coverage(self, link: Link, thresholds: FloatArray) -> list[Estimate]:
+        """P(SINR > threshold), for linear thresholds."""
+        rate, share, width = self._distribution(link)
+        at = np.log1p(thresholds)
+        return _zip(1 - np.interp(at, rate, share), np.interp(at, rate, width))
+
+    def percentiles(self, link: Link, percents: FloatArray) -> list[Estimate]:
+        """Percentiles of the rate. The interval is that of the distribution, inverted (Woodruff's method)."""
+        rate, share, width = self._distribution(link)
+        wanted = np.asarray(percents) / 100
+        middle = np.interp(wanted, share, rate)
+        spread = np.interp(middle, rate, width)
+        occupied = slice(np.searchsorted(share, 0, "right") - 1, np.argmax(share) + 1)
+        low, high = (np.interp(wanted + way * spread, share[occupied], rate[occupied]) for way in (-1, 1))
+        return _zip(middle, (high - low) / 2)
+
+
+def _zip(means: FloatArray, widths: FloatArray) -> list[Estimate]:
+    return [Estimate(float(mean), float(width)) for mean, width in zip(means, widths, strict=True)]

@@ -1,0 +1,98 @@
+"""How large a drop must be, and how far each receiver must look, to stand for an infinite network."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from fdcore.montecarlo.gain_law import gain_histogram
+from fdcore.network import LINKS, FloatArray, Link, Network
+
+MAX_STATIONS = 300_000  # in one drop; keeps a core under 500 MB
+
+_NEAR_STATIONS = 32  # at least this many BSs lie in a receiver's near field, on average
+_TILE_STATIONS = 28  # about; they fill the lanes of one vector loop
+_LEAST_STATIONS = 2000  # a smaller drop would spend its time on setting up
+_MISS = 1e-4  # the chance that a user's best BS lies beyond a tier's reach
+
+
+@dataclass(frozen=True)
+class Window:
+    """A torus of side × side square tiles. Inside the simulator, lengths are in tiles."""
+
+    tile: float  # metres
+    side: int
+    near: float  # interferers within this radius are summed one by one
+    reach: FloatArray  # [link, tier]: how far a user looks for a BS
+    densities: FloatArray  # BSs a tile, by tier
+
+    @property
+    def stations(self) -> float:
+        """The mean number of BSs in a drop."""
+        return float(self.densities.sum()) * self.side**2
+
+
+class DropTooLargeError(ValueError):
+    """The network needs more BSs in a drop than MAX_STATIONS."""
+
+
+def mean_load_activity(network: Network, link: Link) -> FloatArray:
+    """1 - exp(-users a cell): the non-void share if all of a tier's cells were equally large."""
+    pull = network.bias_moments(link, network.delta)
+    return np.asarray(-np.expm1(-network.users.density * pull / np.sum(network.densities * pull)))
+
+
+def _reach(network: Network, link: Link) -> FloatArray:
+    """The distance in metres within which each tier's winners lie.
+
+    A winner has π·r²·Σλ·E[ψ^δ] = E·ψ^δ, with E exponential and ψ weighted by ψ^δ (Lemma 2).
+    """
+    rule, delta = network.rules[link], network.delta
+    pull = network.densities * network.bias_moments(link, delta)
+    radii = []
+    for weight, channel, share in zip(rule.weights, network.channels, pull / pull.sum(), strict=True):
+        random, mass = gain_histogram(rule.random_law(channel))
+        spread = random**delta
+        mass = mass * spread / np.sum(mass * spread)
+        allowed = min(_MISS / share, 0.003)
+        area = 1.0
+        while np.sum(mass * np.exp(-area / spread)) > allowed:
+            area *= 1.05
+        radii.append(math.sqrt(area * weight**delta / (math.pi * pull.sum())))
+    return np.array(radii)
+
+
+def _least_area(network: Network) -> float:
+    """The area in m² that measures each tier's activity well enough for the far field.
+
+    The far field scales with the non-void shares of the same drop. Their noise biases a rate in proportion
+    to the far field's weight over the count of radiating BSs, in units of the loudest kind.
+    """
+    delta = network.delta
+    loudness = network.powers**delta * [channel.moment(delta) for channel in network.channels]
+    heard = np.sum(network.densities * mean_load_activity(network, "dl") * loudness)
+    senders = np.sum(network.densities * mean_load_activity(network, "ul"))
+    far_weight = _NEAR_STATIONS ** (1 - 1 / delta)
+    return float((256 + 4096 * far_weight**2) * max(loudness.max() / heard, 1 / senders))
+
+
+@lru_cache(maxsize=256)
+def choose_window(network: Network, margin: float = 1.0, stations: float | None = None) -> Window:
+    """The window for `network`, with every length times `margin`.
+
+    With `stations`, it holds about that many BSs if association allows, whatever the far field asks.
+    """
+    density = float(network.densities.sum())
+    reach = margin * np.array([_reach(network, link) for link in LINKS])
+    near = max(float(reach.max()), margin * math.sqrt(_NEAR_STATIONS / (math.pi * density)))
+    area = stations / density if stations else max(_least_area(network), _LEAST_STATIONS / density)
+    tile = math.sqrt(_TILE_STATIONS / density)
+    side = max(round(margin * math.sqrt(area) / tile), 2 * math.ceil(near / tile) + 1)
+    if side**2 * _TILE_STATIONS > MAX_STATIONS:
+        raise DropTooLargeError(
+            f"a drop of this network needs {side**2 * _TILE_STATIONS:.3g} base stations, and the limit is "
+            f"{MAX_STATIONS:,}. Use more users, tiers closer in density and power, less shadowing in the "
+            "association rule, or an analytic method"
+        )
+    return Window(tile, side, near / tile, reach / tile, network.densities * tile**2)
