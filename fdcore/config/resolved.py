@@ -74,6 +74,7 @@ class Scenario:
     points: Callable[[], Iterator[Point]] = field(repr=False, compare=False)
     # The scenario as a config of its own, with the base network merged in.
     standalone: Mapping[str, Any] = field(repr=False, compare=False)
+    line: int | None = field(default=None, compare=False)  # where the file names it
 
     @property
     def size(self) -> int:

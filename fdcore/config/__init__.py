@@ -1,0 +1,31 @@
+"""Configs: reading them as people write them, checking them, and expanding them into networks."""
+
+from fdcore.config.errors import ConfigError
+from fdcore.config.loader import build_network, load, parse
+from fdcore.config.resolved import (
+    Axis,
+    Coverage,
+    MonteCarlo,
+    Plot,
+    Point,
+    Report,
+    Scenario,
+    Scheduling,
+    Sweep,
+)
+
+__all__ = [
+    "Axis",
+    "ConfigError",
+    "Coverage",
+    "MonteCarlo",
+    "Plot",
+    "Point",
+    "Report",
+    "Scenario",
+    "Scheduling",
+    "Sweep",
+    "build_network",
+    "load",
+    "parse",
+]

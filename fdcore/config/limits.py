@@ -1,0 +1,15 @@
+"""How large a config may be. The range of each quantity is in `fdcore.config.quantities`."""
+
+FILE_BYTES = 1_000_000
+NESTING = 32
+VALUES = 200_000  # keys and values, counting each use of an alias in full
+TEXT_LENGTH = 1_000  # characters in one name or value
+ENTRIES = 20_000  # in one list or mapping
+SCENARIOS = 1_000
+POINTS = 2_000_000  # over all scenarios
+TIERS = 32
+LEVELS = 1_000  # coverage thresholds, percentiles or arrivals
+SLOTS = 10_000_000  # in a warm-up or a horizon
+SAMPLES = 10**15
+SEED = 2**63 - 1
+FAULTS = 200  # listed before reading stops

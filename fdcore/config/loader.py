@@ -1,0 +1,81 @@
+"""The ways in: a file, a dict, or one network's dict."""
+
+import json
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fdcore.config import limits
+from fdcore.config.document import from_python, from_yaml
+from fdcore.config.errors import Findings
+from fdcore.config.fields import validate
+from fdcore.config.models import ConfigBlock
+from fdcore.config.network_models import NetworkBlock
+from fdcore.config.networks import assemble
+from fdcore.config.points import Layer, check_network
+from fdcore.config.resolved import Report, Sweep
+from fdcore.config.scenarios import resolve_scenario, size
+from fdcore.config.settings import given
+from fdcore.config.text import read_text
+from fdcore.network import Network
+
+
+def load(path: str | PathLike[str]) -> Sweep:
+    """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults."""
+    findings = Findings(Path(path))
+    text = read_text(findings.source, findings)
+    findings.document = from_yaml(text, findings)
+    return _resolve(text, findings)
+
+
+def parse(mapping: Mapping[str, Any], source: Path = Path("config")) -> Sweep:
+    """Check a config given as a dict. `source` names it in messages, and the sweep's `text` is its JSON."""
+    findings = Findings(source)
+    findings.document = from_python(mapping, findings)
+    return _resolve(json.dumps(findings.document, indent=2, ensure_ascii=False) + "\n", findings)
+
+
+def build_network(mapping: Mapping[str, Any]) -> Network:
+    """The network of one `network` block, with the keys and units of a config."""
+    findings = Findings(Path("network"))
+    findings.document = from_python(mapping, findings)
+    block = validate(NetworkBlock, findings.document, findings, lambda keys: keys)
+    settings = block and check_network([Layer(given(block), ())], findings)
+    findings.conclude()
+    assert settings
+    return assemble(settings)
+
+
+def _resolve(text: str, findings: Findings) -> Sweep:
+    document = findings.document
+    if document is None:
+        findings.stop(None, "the config is empty; write a starter with `fdcore init`")
+    if isinstance(document, dict):
+        document = {key: value for key, value in document.items() if not re.match(ConfigBlock.free_keys, key)}
+    config = validate(ConfigBlock, document, findings, lambda keys: keys)
+    if config is None:
+        findings.stop(None, "this is not a config; see one with `fdcore init`")
+    if not config.scenarios and not (isinstance(written := document.get("scenarios"), dict) and written):
+        problem = "the config needs a scenario; the simplest is `scenarios: {main: {}}`"
+        findings.refuse(("scenarios",), problem, unless_unread=("scenarios",))
+    scenarios, points = [], 0
+    for name, block in config.scenarios.items():
+        if points + size(block) > limits.POINTS:
+            problem = (
+                f"this brings the config to {_large(points + size(block))} points, over the limit of "
+                f"{limits.POINTS:,}; sweep fewer values, or split the config"
+            )
+            findings.refuse(("scenarios", name, "sweep"), problem)
+        else:
+            points += size(block)
+            scenarios.append(resolve_scenario(name, config, findings))
+    warnings = findings.conclude()
+    return Sweep(
+        config.seed, tuple(scenarios), Report(**dict(config.report)), findings.source, text, warnings
+    )
+
+
+def _large(number: int) -> str:
+    return f"{number:,}" if number < 10**18 else "more than 1e18"
