@@ -1,5 +1,7 @@
 """Configs: reading them as people write them, checking them, and expanding them into networks."""
 
+from fdcore.config.description import describe
+from fdcore.config.editors import json_schema
 from fdcore.config.errors import ConfigError
 from fdcore.config.loader import build_network, load, parse
 from fdcore.config.resolved import (
@@ -26,6 +28,8 @@ __all__ = [
     "Scheduling",
     "Sweep",
     "build_network",
+    "describe",
+    "json_schema",
     "load",
     "parse",
 ]

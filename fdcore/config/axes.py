@@ -2,16 +2,15 @@
 
 import json
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fdcore.config.errors import Findings, Keys, dotted
+from fdcore.config.errors import Findings, Keys
 from fdcore.config.fields import listed, validate
 from fdcore.config.models import RangeBlock
 from fdcore.config.network_models import NetworkBlock
-from fdcore.config.paths import path_problem
+from fdcore.config.paths import dotted, path_problem, split_path
 from fdcore.config.quantities import Reading, read_integer, rounded
 from fdcore.config.resolved import Axis
 from fdcore.config.settings import Choice, Settings, given, nested
@@ -112,23 +111,13 @@ def _whole_numbers(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def split_path(path: str) -> tuple[str, ...]:
-    """The inverse of `dotted`. A backslash before anything but a dot or a backslash is itself."""
-    keys = [""]
-    for token in re.findall(r"\\[.\\]|.", path, re.DOTALL):
-        if token == ".":
-            keys.append("")
-        else:
-            keys[-1] += token[-1]
-    return tuple(keys)
-
-
 @dataclass(frozen=True)
 class Swept:
     """An axis with the checked value behind each of its labels."""
 
     axis: Axis
     series: Series
+    at: Keys
     is_choice: bool  # the path ends inside a mapping such as {nakagami: 2}
 
     def layer(self, value: Any) -> Settings:
@@ -142,7 +131,7 @@ class Swept:
         """Each written value and its place, and one value from the inside of a range."""
         yield from self.series.written
         if len(self.series.values) > len(self.series.written):
-            yield self.series.written[0][0][:-1], self.series.values[1]
+            yield self.at, self.series.values[1]
 
 
 def read_axis(path: str, written: Any, at: Keys, findings: Findings) -> Swept | None:
@@ -177,5 +166,5 @@ def read_axis(path: str, written: Any, at: Keys, findings: Findings) -> Swept | 
         return None
     unit = next((value.quantity.unit for _, value in series.written if isinstance(value, Reading)), "")
     return Swept(
-        Axis(dotted(keys), keys, tuple(map(label, series.values)), unit, series.log), series, is_choice
+        Axis(dotted(keys), keys, tuple(map(label, series.values)), unit, series.log), series, at, is_choice
     )

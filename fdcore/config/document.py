@@ -17,7 +17,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
 from fdcore.config import limits
-from fdcore.config.errors import Fault, Findings, Keys, dotted, shown
+from fdcore.config.errors import ConfigError, Fault, Findings, Keys, shown, spelled
 from fdcore.config.text import plain_spaces
 
 _WORDS = {"": None, "~": None, "null": None, "Null": None, "NULL": None, "true": True, "false": False}
@@ -37,6 +37,15 @@ class _List(list[Any]):
 def as_text(scalar: object) -> str:
     """A scalar of a document as it was typed."""
     return scalar if isinstance(scalar, str) else json.dumps(scalar)
+
+
+def depth_along(node: Any, keys: Keys) -> int:
+    """How many of `keys` lead somewhere through nested dicts."""
+    for depth, key in enumerate(keys):
+        if not (isinstance(node, dict) and key in node):
+            return depth
+        node = node[key]
+    return len(keys)
 
 
 class _Budget:
@@ -85,7 +94,7 @@ def from_python(value: object, findings: Findings) -> Any:
         if isinstance(node, str):
             return budget.text(keys, node)
         if isinstance(node, numbers.Real):
-            if abs(node) > 10**300 and isinstance(node, numbers.Rational):
+            if isinstance(node, numbers.Rational) and abs(int(node.numerator)) > 10**300:
                 budget.stop(keys, "this number is too large; check it")
             return int(node) if isinstance(node, numbers.Integral) else float(node)
         if isinstance(node, Mapping):
@@ -118,11 +127,9 @@ def from_yaml(text: str, findings: Findings) -> Any:
         findings.stop(line, f"the control character U+{error.character:04X} is not allowed; remove it")
     except MarkedYAMLError as error:
         _refuse_syntax(text, error, findings)
-    except ValueError as error:
-        if hasattr(error, "faults"):
-            raise
-        findings.stop(None, f"this is not valid YAML ({error}); check its backslash escapes")
-    except (YAMLError, AssertionError, OverflowError) as error:  # the parser asserts the %YAML version
+    except ConfigError:
+        raise
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:  # bad escapes and %YAML versions
         findings.stop(None, f"this is not valid YAML ({error}); check its directives and escapes")
 
 
@@ -229,11 +236,11 @@ class _Composer:
             elif value is None and (number := self.split_number(before, event)):
                 self.refuse_comma(event, (*keys, previous), number)
                 result.pop(previous, None)
-                self.findings.unread.add(previous)
+                self.findings.mark_unread((*keys, previous))
             elif name in own:
                 problem = f"duplicate key, first given on line {own[name]}; remove or rename one"
                 self.findings.add(
-                    Fault(self.findings.source, _line(event), dotted((*keys, name)), None, problem)
+                    Fault(self.findings.source, _line(event), spelled((*keys, name)), None, problem)
                 )
             else:
                 result[name] = value
@@ -261,7 +268,7 @@ class _Composer:
             f"this looks like a decimal comma; write {number.replace(',', '.')}, "
             "or put a space after a comma that parts two entries"
         )
-        self.findings.add(Fault(self.findings.source, _line(event), dotted(keys), number, problem))
+        self.findings.add(Fault(self.findings.source, _line(event), spelled(keys), number, problem))
 
 
 def _line(event: Any) -> int:

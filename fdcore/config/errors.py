@@ -13,13 +13,9 @@ from fdcore.config.resolved import Scenario, Sweep
 Keys = tuple[str | int, ...]
 
 
-def dotted(keys: Keys) -> str:
-    r"""A path as a config writes it: dots part the keys, and a dot in a key is `\.`."""
-    parts = (
-        f"[{key}]" if isinstance(key, int) else "." + key.replace("\\", "\\\\").replace(".", "\\.")
-        for key in keys
-    )
-    return "".join(parts).removeprefix(".")
+def spelled(keys: Keys) -> str:
+    """A place in the document, with each key as typed."""
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
 
 
 def printable(text: str, width: int = 10_000) -> str:
@@ -78,7 +74,7 @@ class ConfigError(ValueError):
     @classmethod
     def in_scenario(cls, sweep: Sweep, scenario: Scenario, problem: str) -> "ConfigError":
         """Refuse a scenario that has loaded. `problem` gives the cause and the remedy."""
-        return cls(Fault(sweep.source, scenario.line, dotted(("scenarios", scenario.name)), None, problem))
+        return cls(Fault(sweep.source, scenario.line, spelled(("scenarios", scenario.name)), None, problem))
 
 
 class Findings:
@@ -89,7 +85,7 @@ class Findings:
         self.document: Any = None
         self.faults: dict[Fault, None] = {}  # ordered sets
         self.warnings: dict[Fault, None] = {}
-        self.unread: set[str] = set()  # names of keys whose values were refused
+        self.unread: set[str] = set()  # keys whose values were refused, as `key` and as `parent.key`
 
     def locate(self, keys: Keys, problem: str = "") -> Fault:
         """A fault at `keys`, on the line of the last of them that the document has."""
@@ -98,9 +94,9 @@ class Findings:
             try:
                 node, line = node[key], getattr(node, "lines", {}).get(key, line)
             except (LookupError, TypeError):
-                return Fault(self.source, line, dotted(keys), None, problem)
+                return Fault(self.source, line, spelled(keys), None, problem)
         is_block = isinstance(node, dict | list) and len(node) > 0 and len(shown(node)) >= 60
-        return Fault(self.source, line, dotted(keys), None if is_block else shown(node), problem)
+        return Fault(self.source, line, spelled(keys), None if is_block else shown(node), problem)
 
     def add(self, fault: Fault) -> None:
         self.faults[fault] = None
@@ -112,13 +108,16 @@ class Findings:
         if self.unread.isdisjoint(unless_unread):
             self.add(self.locate(keys, problem))
 
+    def mark_unread(self, keys: Keys) -> None:
+        self.unread |= {spelled(keys[-1:]), spelled(keys[-2:])}
+
     def warn(self, keys: Keys, problem: str) -> None:
         if len(self.warnings) < limits.FAULTS:
             self.warnings[self.locate(keys, problem)] = None
 
     def stop(self, line: int | None, problem: str, keys: Keys = ()) -> NoReturn:
         """Give up at a fault past which nothing can be read."""
-        raise ConfigError(*_by_line(self.faults), Fault(self.source, line, dotted(keys), None, problem))
+        raise ConfigError(*_by_line(self.faults), Fault(self.source, line, spelled(keys), None, problem))
 
     def conclude(self) -> tuple[str, ...]:
         """Raise the faults if there are any, or else return the warnings."""

@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
-from fdcore.config.document import as_text
+from fdcore.config.document import as_text, depth_along
 from fdcore.config.errors import Findings, Keys, closest, did_you_mean, either
 from fdcore.config.quantities import Quantity, read_integer
 
@@ -122,6 +122,10 @@ def listed(value: object) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def empty_is_default(value: object) -> object:
+    return {} if value is None else value
+
+
 T = TypeVar("T")
 B = TypeVar("B", bound=Block)
 
@@ -141,12 +145,12 @@ def validate(block: type[B], data: Any, findings: Findings, place: Callable[[Key
         except ValidationError as error:
             details = error.errors(include_url=False)
         faulty: dict[Any, Any] = {}
-        for detail in details:
+        for detail in sorted(details, key=lambda detail: detail["type"] == "missing"):
             keys = detail["loc"]
             if is_first_pass:  # later ones only miss what was just taken out
                 problem = _problem(detail, findings)
-                is_missing = detail["type"] == "missing"
-                findings.refuse(place(_as_written(data, keys)), problem, keys[-1:] if is_missing else ())
+                causes = keys[-1:] if detail["type"] == "missing" else ()
+                findings.refuse(place(_as_written(data, keys)), problem, causes)
             _mark(faulty, data, keys, findings)
         if () in faulty:
             return None
@@ -165,14 +169,11 @@ def _as_written(data: Any, keys: Keys) -> Keys:
 
 def _mark(faulty: dict[Any, Any], data: Any, keys: Keys, findings: Findings) -> None:
     """Mark, with the key (), the deepest mapping entry of `data` along `keys`."""
-    name = None
-    for key in keys:
-        if not (isinstance(data, dict) and key in data):
-            break
-        faulty, data, name = faulty.setdefault(key, {}), data[key], key
+    depth = depth_along(data, keys)
+    for key in keys[:depth]:
+        faulty = faulty.setdefault(key, {})
     faulty[()] = True
-    if isinstance(name, str):
-        findings.unread.add(name)
+    findings.mark_unread(keys[:depth])
 
 
 def _without(data: dict[str, Any], faulty: dict[Any, Any]) -> dict[str, Any]:
@@ -187,7 +188,7 @@ def _problem(detail: ErrorDetails, findings: Findings) -> str:
     context = detail.get("ctx", {})
     match detail["type"]:
         case "extra_forbidden":
-            return _unknown_key(str(detail["loc"][-1]), detail["input"].block, findings)
+            return _unknown_key(detail["loc"], detail["input"].block, findings)
         case "value_error":
             return str(context["error"])
         case "missing":
@@ -203,10 +204,10 @@ def _problem(detail: ErrorDetails, findings: Findings) -> str:
     return detail["msg"]
 
 
-def _unknown_key(key: str, block: type[Block], findings: Findings) -> str:
-    known = block.known_keys()
+def _unknown_key(keys: Keys, block: type[Block], findings: Findings) -> str:
+    key, known = str(keys[-1]), block.known_keys()
     if guess := closest(key.partition(":")[0], known):
-        findings.unread.add(guess)
+        findings.mark_unread((*keys[:-1], guess))
     if key.casefold() in block.remedies:
         return f"unknown key; {block.remedies[key.casefold()]}"
     if ":" in key:

@@ -7,6 +7,7 @@ TEXT_LENGTH = 1_000  # characters in one name or value
 ENTRIES = 20_000  # in one list or mapping
 SCENARIOS = 1_000
 POINTS = 2_000_000  # over all scenarios
+AXES = 32  # swept paths in a scenario
 TIERS = 32
 LEVELS = 1_000  # coverage thresholds, percentiles or arrivals
 SLOTS = 10_000_000  # in a warm-up or a horizon

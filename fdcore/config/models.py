@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, Field
 
 from fdcore.config import limits, quantities
-from fdcore.config.fields import Block, OneOrMore, Text, integer, number, word
+from fdcore.config.fields import Block, OneOrMore, Text, empty_is_default, integer, number, word
 from fdcore.config.network_models import NAMED, NetworkBlock
 from fdcore.config.resolved import MonteCarlo, Report, Scheduling
 from fdcore.config.tasks import RATE_METHODS, TASKS
@@ -15,7 +15,7 @@ FIGURES = ("drop", "link_rates", "decoupling", "regions", "scheduled_rates")
 
 Scale = Annotated[str, word(["linear", "log"])]
 Load = Annotated[float, number(quantities.LOAD)]
-EMPTY_IS_DEFAULT = BeforeValidator(lambda value: {} if value is None else value)
+EMPTY_IS_DEFAULT = BeforeValidator(empty_is_default)
 
 
 class RangeBlock(Block):
@@ -68,7 +68,7 @@ class ArrivalBlock(Block):
 class SchedulingBlock(Block):
     """The traffic of the tasks `scheduling` and `network_queues`."""
 
-    policies: OneOrMore[Annotated[str, word(POLICIES)]] = Field(list(POLICIES), min_length=1)
+    policies: OneOrMore[Annotated[str, word(POLICIES)]] = Field(default=list(POLICIES), min_length=1)
     """The policies to compare."""
     arrivals: Annotated[OneOrMore[ArrivalBlock], Field(min_length=1, max_length=limits.LEVELS)] | None = None
     """The loads. By default a grid over and just past the rate region."""
@@ -103,7 +103,7 @@ class ScenarioBlock(Block):
 
     network: Annotated[NetworkBlock, EMPTY_IS_DEFAULT] = Field(default_factory=NetworkBlock)
     """Deep-merged into the base network."""
-    sweep: dict[str, Any] = Field(default_factory=dict, min_length=1)
+    sweep: dict[str, Any] = Field(default_factory=dict, min_length=1, max_length=limits.AXES)
     """For each path below `network`, a list or a range. Their Cartesian product is run."""
     cases: Annotated[dict[str, Annotated[NetworkBlock, EMPTY_IS_DEFAULT]], NAMED] = Field(
         default_factory=dict

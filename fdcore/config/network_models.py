@@ -20,6 +20,11 @@ Residual = Annotated[float, number(quantities.RESIDUAL)]
 REQUIRED: Any = None  # the default of a key that some layer must give
 
 
+def _scalar(default: float | str) -> Any:
+    """The default of a field that is typed by its mapping form."""
+    return default
+
+
 class OneOf(Block):
     """A mapping with one key that names a choice. It replaces an earlier value and never merges."""
 
@@ -69,7 +74,7 @@ class TierBlock(Block):
     """Base stations per km²: 50, 50 /km2 or 5e-5 /m2."""
     power: Power = REQUIRED
     """Transmit power: 40 W, 100 mW or 46 dBm. A bare number is watts."""
-    bias: Weight = 1.0
+    bias: Weight = quantities.WEIGHT.read(1)
     """Multiplies the tier's downlink association weight: 4 or 6 dB."""
     fading: FadingSetting | None = None
     """Fading of this tier's links. By default the network's."""
@@ -100,7 +105,7 @@ class UsersBlock(Block):
     """Transmit power, or its cap under power control: 100 mW or 23 dBm. A bare number is watts."""
     power_control: Annotated[
         PowerControlBlock, OrScalar(Scalar(_read_off, {"enum": [None, "off", "none", False]}))
-    ] = REQUIRED
+    ] = _scalar("off")
     """Fractional uplink power control; off by default. Only `montecarlo` models it."""
 
 
@@ -109,14 +114,15 @@ class IndependentBias(OneOf):
     """Standard deviation in dB of a factor drawn apart from the channel."""
 
 
+_RANDOM_WORD = word(["none", "shadowing", "gain"], "{lognormal: 4 dB}")
+
+
 class LinkRuleBlock(Block):
     """A user picks the base station with the largest weight × random part × path gain."""
 
-    weights: dict[str, Weight | None] = {}  # noqa: RUF012
+    weights: dict[str, Weight | None] = {}
     """By tier name, linear or in dB. A tier that is left out has weight 1."""
-    random: Annotated[IndependentBias, OrScalar(word(["none", "shadowing", "gain"], "{lognormal: 4 dB}"))] = (
-        Field("none")
-    )
+    random: Annotated[IndependentBias, OrScalar(_RANDOM_WORD)] = _scalar("none")
     """The random part: none, shadowing, gain (fading × shadowing) or {lognormal: 4 dB}."""
 
 
@@ -149,9 +155,9 @@ Noise = Annotated[NoiseFigure, OrScalar(number(quantities.NOISE))]
 class NoiseBlock(Block):
     """Noise power at each receiver."""
 
-    user: Noise = Field(0.0)
+    user: Noise = _scalar(0.0)
     """At the user: -95 dBm or {figure: 9 dB}. A bare number is watts."""
-    bs: Noise = Field(0.0)
+    bs: Noise = _scalar(0.0)
     """At the base station: -99 dBm or {figure: 5 dB}. A bare number is watts."""
 
 
@@ -177,18 +183,18 @@ class NetworkBlock(Block):
 
     path_loss_exponent: Annotated[float, number(quantities.EXPONENT)] = 4.0
     """α: the path gain is r^-α with r in metres."""
-    path_loss_at_1m: Annotated[float, number(quantities.LOSS)] = 0.0
+    path_loss_at_1m: Annotated[float, number(quantities.LOSS)] = quantities.LOSS.read(0)
     """Divides the path gain. A bare number is dB."""
-    tiers: Annotated[dict[str, TierBlock | None], NAMED] = Field(REQUIRED, max_length=limits.TIERS)
+    tiers: Annotated[dict[str, TierBlock | None], NAMED] = Field(default=REQUIRED, max_length=limits.TIERS)
     """The base stations, by any names. In a scenario or a case, null removes a tier."""
     users: UsersBlock = REQUIRED
     fading: FadingSetting = "rayleigh"
     """Fading of every link, with mean 1: none, rayleigh, {nakagami: m} or {rician: K}."""
-    shadowing: Spread = 0.0
+    shadowing: Spread = quantities.SPREAD.read(0)
     """Standard deviation of log-normal shadowing. A bare number is dB."""
     association: Annotated[
         AssociationBlock, OrScalar(word(ASSOCIATION_PRESETS, "{downlink: ..., uplink: ...}"))
-    ] = Field("mdroa")
+    ] = _scalar("mdroa")
     """How users pick base stations: a preset, or a rule for each link."""
     self_interference: SelfInterferenceBlock | None = None
     """Residual self-interference ε. By default cancellation is perfect."""

@@ -32,12 +32,12 @@ THERMAL_NOISE = 1e-3 * from_db(-174)  # W/Hz
 M2_PER_KM2 = 1e6
 
 
-def defaults(block: type[Block]) -> Settings:
+def _defaults(block: type[Block]) -> Settings:
     return {key: field.default for key, field in block.model_fields.items()}
 
 
-_NETWORK, _TIER, _RULE = defaults(NetworkBlock), defaults(TierBlock), defaults(LinkRuleBlock)
-_NOISE, _RESIDUAL = defaults(NoiseBlock), defaults(SelfInterferenceBlock)
+_NETWORK, _TIER, _RULE = _defaults(NetworkBlock), _defaults(TierBlock), _defaults(LinkRuleBlock)
+_NOISE, _RESIDUAL = _defaults(NoiseBlock), _defaults(SelfInterferenceBlock)
 
 Gap = tuple[tuple[str, ...], str]  # the keys of a fault, and its problem
 
@@ -60,14 +60,21 @@ def gaps(settings: Settings) -> Iterator[Gap]:
             yield from _missing(("users", "power_control"), control, target="-80 dBm", compensation="0.8")
     if isinstance(rule := settings.get("association"), dict):
         yield from _missing(("association",), rule, downlink="{weights: {...}}", uplink="downlink")
-        for link, part in rule.items():
-            for name in part.get("weights", ()) if isinstance(part, dict) else ():
-                if name not in named:
-                    keys = ("association", link, "weights", name)
-                    yield keys, f"the network has no such tier; {did_you_mean(name, tiers)}"
+    for link, part in rules(settings).items():
+        for name in part.get("weights", ()):
+            if name not in named:
+                keys = ("association", link, "weights", name)
+                yield keys, f"the network has no such tier; {did_you_mean(name, tiers)}"
     for end, noise in (settings.get("noise") or {}).items():
         if isinstance(noise, dict) and not settings.get("bandwidth"):
             yield ("noise", end, "figure"), "a noise figure needs the `bandwidth`; add `bandwidth: 20 MHz`"
+
+
+def rules(settings: Settings) -> dict[str, Settings]:
+    """The rules that are spelled out, by link."""
+    association = settings.get("association")
+    parts = association.items() if isinstance(association, dict) else ()
+    return {link: rule for link, rule in parts if isinstance(rule, dict)}
 
 
 def _missing(keys: tuple[str, ...], block: Settings, **examples: str) -> Iterator[Gap]:
@@ -76,13 +83,20 @@ def _missing(keys: tuple[str, ...], block: Settings, **examples: str) -> Iterato
             yield (*keys, key), f"is missing; add it, as in `{key}: {example}`"
 
 
+def with_defaults(settings: Settings) -> Settings:
+    full = _NETWORK | settings
+    full["tiers"] = {name: _TIER | tier for name, tier in (full["tiers"] or {}).items() if tier is not None}
+    full["self_interference"] = _RESIDUAL | (full["self_interference"] or {})
+    full["noise"] = _NOISE | (full["noise"] or {})
+    return full
+
+
 def assemble(settings: Settings) -> Network:
     """The network of settings that have no gaps."""
-    full = _NETWORK | settings
-    tiers = tuple(_tier(name, tier, full) for name, tier in full["tiers"].items() if tier is not None)
+    full = with_defaults(settings)
+    tiers = tuple(_tier(name, tier, full) for name, tier in full["tiers"].items())
     users, control = full["users"], full["users"].get("power_control")
-    residual = _RESIDUAL | (full["self_interference"] or {})
-    noise = _NOISE | (full["noise"] or {})
+    residual, noise = full["self_interference"], full["noise"]
     bandwidth = full["bandwidth"] and float(full["bandwidth"])
     return Network(
         tiers=tiers,
@@ -111,8 +125,7 @@ def _channel(fading: Any, shadowing: float) -> Channel:
     return Channel(fading_law(fading), LogNormal(float(shadowing)))
 
 
-def _tier(name: str, settings: Settings, network: Settings) -> Tier:
-    tier = _TIER | settings
+def _tier(name: str, tier: Settings, network: Settings) -> Tier:
     fading, shadowing = tier["fading"], tier["shadowing"]
     channel = None
     if fading is not None or shadowing is not None:

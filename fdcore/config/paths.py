@@ -1,14 +1,31 @@
 """Paths below `network`, as a sweep writes them."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, get_args, get_origin
 
-from fdcore.config.errors import did_you_mean, dotted
+from fdcore.config.errors import did_you_mean
 from fdcore.config.fields import Block
 from fdcore.config.network_models import NetworkBlock
 
 ANY_NAME = "*"
+
+
+def dotted(keys: tuple[str, ...]) -> str:
+    r"""Dots part the keys, and a dot in a key is written `\.`."""
+    return ".".join(key.replace("\\", "\\\\").replace(".", "\\.") for key in keys)
+
+
+def split_path(path: str) -> tuple[str, ...]:
+    """The inverse of `dotted`. A backslash before anything but a dot or a backslash is itself."""
+    keys = [""]
+    for token in re.findall(r"\\[.\\]|.", path, re.DOTALL):
+        if token == ".":
+            keys.append("")
+        else:
+            keys[-1] += token[-1]
+    return tuple(keys)
 
 
 @cache

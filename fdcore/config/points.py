@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import Any
 
 from fdcore.config.axes import Swept
-from fdcore.config.errors import Findings, Keys, did_you_mean
+from fdcore.config.document import depth_along
+from fdcore.config.errors import Findings, Keys, did_you_mean, spelled
 from fdcore.config.networks import assemble, gaps
 from fdcore.config.resolved import Point
-from fdcore.config.settings import Choice, Settings, depth_along, leaves, merge, overlap
+from fdcore.config.settings import Choice, Settings, merge, overlap
 from fdcore.config.tasks import DECISIVE_KEYS, refusals
 
 
@@ -99,7 +100,7 @@ def check_grid(
                 seen.add((keys, problem))
                 findings.refuse(
                     _blame(layers, keys).place(keys),
-                    f"in scenario `{name}`, {problem}",
+                    f"{problem} (scenario `{name}`)",
                     unless_unread=("tasks", "rates_from", "user", "bs", *DECISIVE_KEYS[2:]),
                 )
     _check_removals(grid, [*(layer for layers in axes for layer in layers), *cases], findings)
@@ -120,12 +121,19 @@ def check_network(layers: Sequence[Layer], findings: Findings) -> Settings | Non
             )
             place = layer.at[:4] if layer.skip > 1 else layer.place(keys[:2])
         elif layer.skip >= len(keys) > depth_along(layer.settings, keys):
-            place, problem = layer.at[:4], f"`{'.'.join(keys)}` {problem}"
+            place, problem = layer.at[:4], f"`{spelled(keys)}` {problem}"
         else:
             place = layer.place(keys)
-        causes = (*keys, "network", *(["bandwidth"] if keys[0] == "noise" else []))
+        causes = (
+            "network",
+            "sweep",
+            "bandwidth" if keys[0] == "noise" else keys[0],
+            *map(spelled, pairwise(keys)),
+        )
+        if "weights" in keys[2:3]:
+            causes += ("tiers", f"tiers.{keys[-1]}")
         findings.refuse(place, problem, unless_unread=causes)
-    return None if found or any(value == {} for _, value in leaves(settings.get("noise") or 0)) else settings
+    return None if found else settings
 
 
 def _tier_names(settings: Settings) -> list[str]:
@@ -136,13 +144,15 @@ def _blame(layers: Sequence[Layer], keys: tuple[str, ...]) -> Layer:
     """The layer that set these keys last, or else the one that began the block that lacks them."""
     depths = [depth_along(layer.settings, keys) for layer in layers]
     deepest = [layer for layer, depth in zip(layers, depths, strict=True) if depth == max(depths)]
+    if max(depths) == 0 and not layers[0].settings:
+        return layers[:2][-1]  # with no base, the scenario's own network
     return deepest[-1] if max(depths) == len(keys) else deepest[0]
 
 
 def _check_removals(grid: Grid, changes: Sequence[Layer], findings: Findings) -> None:
     """A null for a tier that no layer has is a misspelling, and would silently leave the tier in."""
     layers = [*grid.base, *changes]
-    known = list(dict.fromkeys(name for layer in layers for name in _tier_names(layer.settings)))
+    known = dict.fromkeys(name for layer in layers for name in _tier_names(layer.settings))
     for layer in layers:
         for name in layer.settings.get("tiers", {}):
             if name not in known:

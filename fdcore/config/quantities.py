@@ -28,6 +28,7 @@ class Reading(float):
     quantity: "Quantity"
     suffix: str  # the unit as typed, in lower case; empty for a bare number
     unrounded: float
+    written: object
 
     @property
     def in_db(self) -> bool:
@@ -59,6 +60,7 @@ class Quantity:
             raise ValueError(self._wrong_unit(number, typed, suffix))
         reading = Reading(rounded(value))
         reading.quantity, reading.suffix, reading.unrounded = self, suffix, value
+        reading.written = written
         if not self.allows(reading):
             raise ValueError(f"must be {self.span}{self._hint(number, reading)}")
         return reading
@@ -93,12 +95,12 @@ class Quantity:
                 "under a path with dots"
             )
         text = " ".join(as_text(written).translate(_MINUS).split())
-        if comma := re.search(r"[0-9],[0-9]", text):
+        if re.search(r"[0-9], ?[-+]?[0-9]", text):
+            decimal = f"for a decimal comma write {text.replace(',', '.')}, " * (
+                text.count(",") == 1 and ", " not in text
+            )
             raise ValueError(
-                f"has a comma; for a decimal comma write {text.replace(',', '.', 1)}, use no thousands "
-                "separator, and put a list in [brackets]"
-                if comma and text.count(",") == 1
-                else "has commas; use no thousands separator, and put a list in [brackets]"
+                f"has a comma; {decimal}use no thousands separator, and put a list in [brackets]"
             )
         if match := _WRITTEN.fullmatch(text):
             return float(match[1] + match[2]), match[3].strip()

@@ -1,16 +1,20 @@
 """From a scenario's block to a `Scenario`."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from fdcore.config import limits, quantities
-from fdcore.config.axes import REFUSED, count, read_axis, read_series, split_path
-from fdcore.config.errors import Findings, Keys, did_you_mean, dotted, either
-from fdcore.config.models import ConfigBlock, CoverageBlock, PlotBlock, ScenarioBlock, SchedulingBlock
+from fdcore.config.axes import REFUSED, count, read_axis, read_series
+from fdcore.config.errors import Findings, Keys, did_you_mean, either
+from fdcore.config.models import ConfigBlock, CoverageBlock, ScenarioBlock, SchedulingBlock
+from fdcore.config.networks import rules
+from fdcore.config.paths import dotted, split_path
 from fdcore.config.points import Grid, Layer, check_grid
 from fdcore.config.resolved import Axis, Coverage, MonteCarlo, Plot, Scenario, Scheduling
-from fdcore.config.settings import given, merge
-from fdcore.config.tasks import TASKS
+from fdcore.config.settings import Settings, given
+from fdcore.config.slips import warn_of_slips
+from fdcore.config.tasks import TASKS, blocks_read
 
 
 def size(block: ScenarioBlock) -> int:
@@ -31,8 +35,9 @@ def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scen
     rates_from = {task: block.rates_from or default for task in tasks if (default := TASKS[task].rates_from)}
     for path, axis in zip(block.sweep, swept, strict=True):
         if axis is None:
-            findings.unread.add(split_path(path)[-1])
+            findings.mark_unread(split_path(path))
     check_grid(grid, name, tasks, rates_from, findings)
+    warn_of_slips(grid, findings)
     _check_all_is_read(block, at, tasks, rates_from, findings)
     axes = tuple(axis.axis for axis in grid.swept)
     return Scenario(
@@ -42,11 +47,11 @@ def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scen
         tasks=tasks,
         rates_from=rates_from,
         montecarlo=_montecarlo(config, name, findings),
-        coverage=block.coverage and _coverage(block.coverage, (*at, "coverage"), findings),
+        coverage=_coverage(block.coverage, (*at, "coverage"), findings) if block.coverage else None,
         scheduling=_scheduling(block.scheduling),
         plot=_plot(block, axes, (*at, "plot"), findings),
         points=grid,
-        standalone={} if findings.faults else _standalone(findings.document, name),
+        standalone={} if findings.faults else _standalone(findings.document, name, grid.settings),
         line=findings.locate(at).line,
     )
 
@@ -103,7 +108,7 @@ def _scheduling(block: SchedulingBlock) -> Scheduling:
 
 
 def _plot(block: ScenarioBlock, axes: tuple[Axis, ...], at: Keys, findings: Findings) -> Plot:
-    plot: PlotBlock = block.plot
+    plot = block.plot
     x = None if plot.x is None else dotted(split_path(plot.x))
     paths = [dotted(split_path(path)) for path in block.sweep]
     if x is not None and x not in paths:
@@ -115,15 +120,14 @@ def _plot(block: ScenarioBlock, axes: tuple[Axis, ...], at: Keys, findings: Find
         on_x = axis.path == x or len(axes) == 1
         if on_x and plot.scale == "log" and any(isinstance(v, float) and v <= 0 for v in axis.values):
             findings.warn((*at, "scale"), f"a log axis cannot show 0, which `{axis.path}` takes; use linear")
-    return Plot(**dict(plot) | {"x": x})
+    return replace(Plot(**dict(plot)), x=x)
 
 
 def _check_all_is_read(
     block: ScenarioBlock, at: Keys, tasks: tuple[str, ...], rates_from: dict[str, str], findings: Findings
 ) -> None:
     """Warn of each setting that none of the scenario's tasks reads."""
-    read = {key for task in tasks for key in TASKS[task].reads}
-    read |= {"montecarlo"} & {key for method in rates_from.values() for key in TASKS[method].reads}
+    read = blocks_read(tasks, rates_from)
     written = [(key,) for key in ("coverage", "montecarlo") if given(getattr(block, key))]
     for keys in [*written, *(("scheduling", key) for key in given(block.scheduling))]:
         if read.isdisjoint(names := {keys[0], ".".join(keys)}):
@@ -134,15 +138,22 @@ def _check_all_is_read(
         findings.warn((*at, "rates_from"), f"has no effect; remove it, or add {either(readers)} to `tasks`")
 
 
-def _standalone(document: dict[str, Any], name: str) -> dict[str, Any]:
+def _standalone(document: dict[str, Any], name: str, settings: Settings) -> dict[str, Any]:
     """The scenario as a config of its own, with every value as it was written."""
     own = _copy(document["scenarios"][name] or {})
     config = {key: _copy(document[key]) for key in ("seed", "montecarlo", "report") if key in document}
-    network = merge(_copy(document.get("network") or {}), own.pop("network", None) or {})
+    own.pop("network", None)
+    network = _copy(settings)
+    for removed in [tier for tier, block in settings.get("tiers", {}).items() if block is None]:
+        del network["tiers"][removed]
+        for rule in rules(network).values():
+            rule.get("weights", {}).pop(removed, None)
     return config | {"network": network, "scenarios": {name: own}}
 
 
 def _copy(node: Any) -> Any:
+    if isinstance(node, quantities.Reading):
+        return node.written
     if isinstance(node, dict):
         return {key: _copy(value) for key, value in node.items()}
     return [_copy(item) for item in node] if isinstance(node, list) else node

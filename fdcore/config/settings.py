@@ -49,12 +49,3 @@ def leaves(node: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, .
             yield from leaves(value, (*keys, key))
     else:
         yield keys, node
-
-
-def depth_along(node: Any, keys: tuple[str, ...]) -> int:
-    """How many of `keys` lead somewhere in `node`."""
-    for depth, key in enumerate(keys):
-        if not (isinstance(node, dict) and key in node):
-            return depth
-        node = node[key]
-    return len(keys)

@@ -49,6 +49,12 @@ TASKS = {
 RATE_METHODS = tuple(name for name, task in TASKS.items() if task.is_rate_method)
 
 
+def blocks_read(tasks: Sequence[str], rates_from: Mapping[str, str]) -> set[str]:
+    """What the tasks read. The method behind a task brings its stopping rule, but gives no coverage."""
+    behind = {key for method in rates_from.values() for key in TASKS[method].reads}
+    return {key for task in tasks for key in TASKS[task].reads} | (behind - {"coverage"})
+
+
 def refusals(
     network: Network, tasks: Sequence[str], rates_from: Mapping[str, str]
 ) -> Iterator[tuple[tuple[str, ...], str]]:

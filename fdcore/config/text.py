@@ -40,7 +40,7 @@ def read_text(path: Path, findings: Findings) -> str:
         findings.stop(
             None, f"the file is over the limit of {limits.FILE_BYTES:,} bytes; write long lists as ranges"
         )
-    text = re.sub(r"\r+\n|\r", "\n", _decode(data, findings)) if b"\r" in data else _decode(data, findings)
+    text = re.sub(r"\r\n?", "\n", _decode(data, findings))
     return _from_windows_1252(text.lstrip("\ufeff").rstrip("\x1a"), findings)
 
 

@@ -1,0 +1,130 @@
+"""A config in words, as `fdcore check` prints it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from fdcore.config import quantities
+from fdcore.config.axes import Swept
+from fdcore.config.errors import printable, spelled
+from fdcore.config.networks import noise_power, with_defaults
+from fdcore.config.points import Grid
+from fdcore.config.quantities import Reading
+from fdcore.config.resolved import Scenario, Sweep
+from fdcore.config.settings import Settings, leaves, merge
+from fdcore.config.tasks import blocks_read
+
+_SCENARIOS, _CASES, _VALUES, _WIDTH = 30, 12, 8, 400  # the most that is shown
+
+
+def describe(sweep: Sweep) -> list[str]:
+    """Each scenario's quantities in linear and dB form, its axes and its cases. Long lists are cut short."""
+    points = sum(scenario.size for scenario in sweep.scenarios)
+    counts = f"{_counted(len(sweep.scenarios), 'scenario')}, {_counted(points, 'point')}"
+    lines = [f"{sweep.source}: {counts}, seed {sweep.seed}"]
+    for scenario in sweep.scenarios[:_SCENARIOS]:
+        lines += ["", *_scenario(scenario)]
+    if len(sweep.scenarios) > _SCENARIOS:
+        lines += ["", f"… and {_counted(len(sweep.scenarios) - _SCENARIOS, 'more scenario')}"]
+    return [printable(line, _WIDTH) for line in lines]
+
+
+def _scenario(scenario: Scenario) -> Iterator[str]:
+    grid = scenario.points
+    assert isinstance(grid, Grid)
+    tasks = (
+        f"{task} (rates from {scenario.rates_from[task]})" if task in scenario.rates_from else task
+        for task in scenario.tasks
+    )
+    yield f"scenario {scenario.name}: {_counted(scenario.size, 'point')}; {', '.join(tasks)}"
+    yield from _network(grid)
+    for swept in grid.swept:
+        yield f"  sweep {swept.axis.path}, {_counted(len(swept.axis.values), 'value')}: {_values(swept)}"
+    for name, case in list(grid.cases.items())[:_CASES]:
+        if name:
+            bandwidth = merge(grid.settings, case.settings).get("bandwidth")
+            yield f"  case {name}: {_changes(case.settings, bandwidth) or 'no change'}"
+    if len(grid.cases) > _CASES:
+        yield f"  … and {_counted(len(grid.cases) - _CASES, 'more case')}"
+    yield from _task_settings(scenario)
+
+
+def _network(grid: Grid) -> Iterator[str]:
+    settings = with_defaults(grid.settings)
+    for swept in grid.swept:
+        for _, value in swept.series.written:
+            settings = merge(settings, swept.layer(_marked(value)))
+    bandwidth = settings["bandwidth"]
+    for key, value in _set_only(settings).items():
+        if key == "tiers":
+            for name, tier in value.items():
+                yield f"  tier {name}: {_value(tier, bandwidth)}"
+        else:
+            yield f"  {key}: {_value(value, bandwidth)}"
+
+
+def _task_settings(scenario: Scenario) -> Iterator[str]:
+    read = blocks_read(scenario.tasks, scenario.rates_from)
+    simulation, coverage, traffic = scenario.montecarlo, scenario.coverage, scenario.scheduling
+    if "montecarlo" in read:
+        yield (
+            f"  montecarlo: to ±{100 * simulation.precision:g}% or ±{simulation.floor:g} nats/s/Hz, "
+            f"at most {_counted(simulation.max_samples, 'sample')}"
+        )
+    if coverage and "coverage" in read:
+        for name, levels in vars(coverage).items():
+            if levels:
+                yield f"  coverage {name}: {', '.join(_short(levels, '{:g}'.format))}"
+    if any(key.startswith("scheduling") for key in read):
+        pairs = _short(traffic.arrivals or (), lambda pair: f"({pair[0]:g}, {pair[1]:g})")
+        yield f"  policies: {', '.join(traffic.policies)}"
+        yield f"  arrivals (ul, dl): {', '.join(pairs) or 'a grid'}, in packets of {traffic.packet:g} nats"
+    if "scheduling" in read:
+        yield f"  slots: {traffic.warmup:,} of warm-up, then {traffic.horizon:,}"
+
+
+def _values(swept: Swept) -> str:
+    first = swept.series.values[0]
+
+    def show(value: Any) -> str:
+        if type(value) is float:  # from the inside of a range
+            return str(first.quantity.show(value))
+        return f"{{{_value(value)}}}" if isinstance(value, dict) else _value(value)
+
+    return ", ".join(_short(swept.series.values, show))
+
+
+def _short(values: Sequence[Any], show: Callable[[Any], str]) -> list[str]:
+    if len(values) <= _VALUES:
+        return [show(value) for value in values]
+    return [*map(show, values[:3]), "…", show(values[-1])]
+
+
+def _marked(value: Any) -> Any:
+    return {key: _marked(item) for key, item in value.items()} if type(value) is dict else "swept"
+
+
+def _set_only(node: Any) -> Any:
+    if not isinstance(node, dict):
+        return node
+    return {key: _set_only(value) for key, value in node.items() if value is not None}
+
+
+def _changes(settings: Settings, bandwidth: Any) -> str:
+    return ", ".join(
+        f"{spelled(keys)} {_value(value, bandwidth)}" for keys, value in leaves(settings) if keys
+    )
+
+
+def _value(value: Any, bandwidth: Any = None) -> str:
+    if isinstance(value, dict):
+        return _changes(value, bandwidth) if value else "unchanged"
+    if not isinstance(value, Reading):
+        return f"{value:g}" if isinstance(value, float) else str(value or "none")
+    text = value.quantity.show(value)
+    if value.quantity is quantities.NOISE_FIGURE and isinstance(bandwidth, float):
+        text += f" = {quantities.NOISE.show(noise_power({'figure': value}, bandwidth))}"
+    return text
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
