@@ -1,6 +1,6 @@
 """Logarithms and powers without library calls or branches, so that loops over them vectorise.
 
-Each is good to a relative 1e-7 or better on positive normal numbers, far below any interval we report.
+In double precision they are good to a relative 1e-7 on positive normal numbers.
 """
 
 import math
@@ -56,3 +56,19 @@ def power(base: float, exponent: float) -> float:
     t = (y - (shifted - _ROUNDER)) * _LN2
     tail = 1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040)))
     return _from_bits(bits(1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * tail)))) + (bits(shifted) << 52))
+
+
+@inline
+def power32(base: np.float32, exponent: np.float32) -> np.float32:
+    """`power` in single precision, for the innermost loops: good to 1e-5, and held within 2^±120."""
+    word = np.int32(np.float32(base).view(np.int32))
+    octaves = np.int32(np.int32(word - 0x3F3504F3) >> 23)
+    mantissa = np.int32(word - (octaves << 23)).view(np.float32)
+    z = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
+    log2 = np.float32(octaves) + z * (np.float32(2 / _LN2) + z * z * (np.float32(2 / 3 / _LN2) + z * z * np.float32(2 / 5 / _LN2)))
+    y = min(max(exponent * log2, np.float32(-120)), np.float32(120))
+    shifted = y + np.float32(1.5 * 2**23)
+    t = (y - (shifted - np.float32(1.5 * 2**23))) * np.float32(_LN2)
+    tail = np.float32(1 / 6) + t * (np.float32(1 / 24) + t * np.float32(1 / 120))
+    series = np.float32(np.float32(1) + t * (np.float32(1) + t * (np.float32(1 / 2) + t * tail)))
+    return np.int32(series.view(np.int32) + (np.float32(shifted).view(np.int32) << 23)).view(np.float32)

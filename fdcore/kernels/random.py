@@ -14,7 +14,7 @@ Stream = NDArray[np.uint64]
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
-    return rng.integers(0, 2**64, size=1, dtype=np.uint64)
+    return rng.bit_generator.random_raw(1)
 
 
 @inline

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fdcore.kernels.jit import inline, kernel
 from fdcore.kernels.random import Stream, uniform
@@ -19,10 +20,10 @@ class Points(NamedTuple):
 
 
 class Nearby(NamedTuple):
-    """Room for the points around one tile, each moved to its image on that tile's side of the seam."""
+    """Room for the points around one tile, measured from its corner so that single precision will do."""
 
-    x: FloatArray
-    y: FloatArray
+    x: NDArray[np.float32]
+    y: NDArray[np.float32]
     point: IntArray
 
 
@@ -79,13 +80,14 @@ def squared_distance(dx: float, dy: float, side: int) -> float:
 @inline
 def room_for(points: Points) -> Nearby:
     room = len(points.x) + 1
-    return Nearby(np.empty(room), np.empty(room), np.empty(room, np.int64))
+    return Nearby(np.empty(room, np.float32), np.empty(room, np.float32), np.empty(room, np.int64))
 
 
 @kernel
 def gather(points: Points, kind: IntArray, reach: FloatArray, tile: int, nearby: Nearby) -> int:
     """List the points that lie within their kind's `reach` of some part of `tile`; returns how many."""
     x, y, start, side = points
+    near_x, near_y, point = nearby
     rings = 0
     for distance in reach:
         rings = max(rings, int(np.ceil(distance)))
@@ -97,10 +99,11 @@ def gather(points: Points, kind: IntArray, reach: FloatArray, tile: int, nearby:
         for near_column in range(column - rings, column + rings + 1):
             shift_x = -side if near_column < 0 else side if near_column >= side else 0
             near = (near_row - shift_y) * side + near_column - shift_x
-            for i in range(start[near], start[near + 1]):
-                image_x, image_y = x[i] + shift_x, y[i] + shift_y
-                gap_x = max(abs(image_x - column - 0.5) - 0.5, 0.0)
-                gap_y = max(abs(image_y - row - 0.5) - 0.5, 0.0)
-                nearby.x[count], nearby.y[count], nearby.point[count] = image_x, image_y, i
-                count += gap_x * gap_x + gap_y * gap_y < reach[kind[i]] ** 2
+            for i in range(np.uint64(start[near]), np.uint64(start[near + 1])):
+                image_x, image_y = x[i] + (shift_x - column), y[i] + (shift_y - row)
+                gap_x = max(abs(image_x - 0.5) - 0.5, 0.0)
+                gap_y = max(abs(image_y - 0.5) - 0.5, 0.0)
+                end = np.uint64(count)  # an unsigned index skips the test for a negative one
+                near_x[end], near_y[end], point[end] = image_x, image_y, i
+                count += gap_x * gap_x + gap_y * gap_y < reach[np.uint64(kind[i])] ** 2
     return count

@@ -3,13 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fdcore.kernels.fastmath import power
+from fdcore.kernels.fastmath import power32
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.lanes import LANES, lanes
-from fdcore.montecarlo.draws import slot
-from fdcore.montecarlo.grid import Points, gather, room_for
+from fdcore.montecarlo.draws import Pool, slot
+from fdcore.montecarlo.grid import Nearby, Points, gather, room_for
 from fdcore.network import FloatArray, IntArray
+
+_SPACING = 64.0  # scales a typical squared distance to about 1, the middle of single precision
 
 
 class Senders(NamedTuple):
@@ -22,13 +25,59 @@ class Senders(NamedTuple):
 
 
 @kernel
+def _hear_each(
+    senders: Senders,
+    nearby: Nearby,
+    count: int,
+    place: NDArray[np.float32],
+    own: NDArray[np.int32],
+    first: int,
+    gain: Pool,
+    near: float,
+    alpha: float,
+    terms: NDArray[np.float32],
+) -> None:
+    """Fill `terms`, which is [sender, lane], with the link gains from nearby senders to LANES receivers."""
+    x, y, skip = lanes(np.float32), lanes(np.float32), lanes(np.int32)
+    for lane in range(LANES):
+        x[lane], y[lane], skip[lane] = place[0, lane], place[1, lane], own[lane]
+    exponent, limit = np.float32(-alpha / 2), np.float32(near * near)
+    for j in range(count):
+        sender, sender_x, sender_y = nearby.point[j], nearby.x[j], nearby.y[j]
+        kind, entry = senders.kind[sender], slot(first, sender)
+        for lane in range(LANES):
+            dx, dy = x[lane] - sender_x, y[lane] - sender_y
+            squared = dx * dx + dy * dy
+            path = power32(squared * np.float32(_SPACING), exponent)
+            received = min(gain[kind, np.uint64(entry + lane)] * path, np.float32(1e38))
+            audible = (squared < limit) & (skip[lane] != np.int32(sender))
+            terms[j, lane] = received if audible else np.float32(0)
+
+
+@kernel
+def _add_up(
+    senders: Senders, nearby: Nearby, count: int, terms: NDArray[np.float32], share: float, heard: FloatArray
+) -> None:
+    total = lanes(np.float64)
+    for lane in range(LANES):
+        total[lane] = 0.0
+    for j in range(count):
+        sender = np.uint64(nearby.point[j])
+        watts = senders.power[sender] * (senders.mark[sender] < share)
+        for lane in range(terms.shape[1]):  # a constant count would be unrolled into scalar code
+            total[lane] += watts * terms[j, lane]
+    for lane in range(len(heard)):
+        heard[lane] = total[lane]
+
+
+@kernel
 def near_interference(
     senders: Senders,
     shares: FloatArray,
     receivers: Points,
     own: IntArray,
     first: int,
-    gain: FloatArray,
+    gain: Pool,
     near: float,
     alpha: float,
 ) -> FloatArray:
@@ -37,34 +86,29 @@ def near_interference(
     Each share has its own sum, in a fixed order, so its digits do not depend on the other shares.
     """
     heard = np.empty((len(shares), len(receivers.x)))
-    sums = np.empty((len(shares), LANES))
-    nearby, reach = room_for(senders.points), np.full(len(gain), near)
-    x, y, term, skip = lanes(np.float64), lanes(np.float64), lanes(np.float64), lanes(np.int64)
-    largest, exponent, limit = shares.max(), -alpha / 2, near * near
+    is_on, largest = np.empty(len(senders.mark), np.int64), shares.max()
+    for sender in range(len(is_on)):
+        is_on[sender] = senders.mark[sender] < largest
+    nearby, reach = room_for(senders.points), np.array([0.0, near])
+    place, skip = np.empty((2, LANES), np.float32), np.empty(LANES, np.int32)
+    terms = np.empty((0, LANES), np.float32)
     for tile in range(receivers.side**2):
-        count = gather(senders.points, senders.kind, reach, tile, nearby)
-        end = receivers.start[tile + 1]
-        for begin in range(receivers.start[tile], end, LANES):
+        row, column = divmod(tile, receivers.side)
+        count = gather(senders.points, is_on, reach, tile, nearby)
+        if count > len(terms):
+            terms = np.empty((2 * count, LANES), np.float32)
+        last = receivers.start[tile + 1]
+        for begin in range(receivers.start[tile], last, LANES):
+            end = min(begin + LANES, last)
             for lane in range(LANES):
                 receiver = min(begin + lane, end - 1)
-                x[lane], y[lane], skip[lane] = receivers.x[receiver], receivers.y[receiver], own[receiver]
-            sums.fill(0.0)
-            for j in range(count):
-                sender, sender_x, sender_y = nearby.point[j], nearby.x[j], nearby.y[j]
-                mark, kind, watts = senders.mark[sender], senders.kind[sender], senders.power[sender]
-                if mark >= largest:
-                    continue
-                entry = slot(first + begin, sender)
-                for lane in range(LANES):
-                    dx, dy = x[lane] - sender_x, y[lane] - sender_y
-                    squared = dx * dx + dy * dy
-                    received = watts * gain[kind, np.uint64(entry + lane)] * power(squared, exponent)
-                    term[lane] = received if (squared < limit) & (skip[lane] != sender) else 0.0
-                for row in range(len(shares)):
-                    if mark < shares[row]:
-                        for lane in range(LANES):
-                            sums[row, lane] += term[lane]
-            for row in range(len(shares)):
-                for lane in range(min(LANES, end - begin)):
-                    heard[row, begin + lane] = sums[row, lane]
+                place[0, lane], place[1, lane] = receivers.x[receiver] - column, receivers.y[receiver] - row
+                skip[lane] = own[receiver]
+            _hear_each(senders, nearby, count, place, skip, first + begin, gain, near, alpha, terms)
+            for share in range(len(shares)):
+                _add_up(senders, nearby, count, terms, shares[share], heard[share, begin:end])
+    scale = _SPACING ** (alpha / 2)
+    for share in range(len(shares)):
+        for receiver in range(heard.shape[1]):
+            heard[share, receiver] *= scale
     return heard

@@ -53,7 +53,7 @@ def occupy(cells: Cells, users_a_tile: float, stream: Stream) -> Occupancy:
                 x[user], y[user] = tile % side + uniform(stream), tile // side + uniform(stream)
                 time[user] = now + span * uniform(stream)
             for link in range(2):
-                pick(cells, link, nearby[link], counts[link], x[:users], y[:users], first, serving)
+                pick(cells, link, nearby[link], counts[link], tile, x[:users], y[:users], first, serving)
                 for user in range(users):
                     station = serving[user]
                     if time[user] < arrival[link, station]:

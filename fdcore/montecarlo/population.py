@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdcore.kernels.jit import kernel
-from fdcore.montecarlo.draws import first_receiver, slot
+from fdcore.montecarlo.draws import Pool, first_receiver, slot
 from fdcore.montecarlo.drop import place_stations, user_power
 from fdcore.montecarlo.grid import poisson_points
 from fdcore.montecarlo.serving import associate, separation
@@ -33,14 +33,14 @@ class Population:
     users: FloatArray  # [user, x or y]
     serving: PerLink[IntArray]
     user_power: FloatArray  # watts, after power control
-    _shadowing: FloatArray
+    _shadowing: Pool
     _first: int
 
     def shadowing(self, users: IntArray, stations: IntArray) -> FloatArray:
         """The shadowing between users and BSs, as association saw it. The index arrays broadcast."""
         users, stations = np.broadcast_arrays(users, stations)
         slots = _slots(self._first + users.flatten(), stations.flatten()).reshape(users.shape)
-        return self._shadowing[self.tier[stations], slots]
+        return self._shadowing[self.tier[stations], slots].astype(np.float64)
 
 
 def population_window(network: Network, stations: float) -> Window:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdcore.kernels.jit import inline, kernel
 from fdcore.kernels.lanes import LANES, lanes
-from fdcore.montecarlo.draws import slot
+from fdcore.montecarlo.draws import Pool, slot
 from fdcore.montecarlo.grid import Nearby, Points, gather, room_for, squared_distance
 from fdcore.network import FloatArray, IntArray
 
@@ -17,7 +17,7 @@ class Cells(NamedTuple):
     stations: Points
     tier: IntArray
     reach: FloatArray  # [link, tier]
-    handicap: FloatArray  # [link, tier, slot]
+    handicap: Pool  # [link, tier, slot]
 
 
 @inline
@@ -33,25 +33,28 @@ def pick(
     link: int,
     nearby: Nearby,
     count: int,
+    tile: int,
     x: FloatArray,
     y: FloatArray,
     first: int,
     serving: IntArray,
 ) -> None:
-    """Fill `serving` for the users at x, y, who are numbered from `first`, among `count` candidates."""
+    """Fill `serving` for the users of `tile` at x, y, who are numbered from `first`, among `count` candidates."""
     handicap, tier = cells.handicap, cells.tier
-    here_x, here_y, least, best = lanes(np.float64), lanes(np.float64), lanes(np.float64), lanes(np.int64)
+    row, column = divmod(tile, cells.stations.side)
+    here_x, here_y, least, best = lanes(np.float32), lanes(np.float32), lanes(np.float32), lanes(np.int32)
     for begin in range(0, len(x), LANES):
         for lane in range(LANES):
             user = min(begin + lane, len(x) - 1)
-            here_x[lane], here_y[lane], least[lane], best[lane] = x[user], y[user], np.inf, 0
+            here_x[lane], here_y[lane] = x[user] - column, y[user] - row
+            least[lane], best[lane] = np.inf, 0
         for j in range(count):
             station, station_x, station_y = nearby.point[j], nearby.x[j], nearby.y[j]
             kind, entry = tier[station], slot(first + begin, station)
             for lane in range(LANES):
                 dx, dy = here_x[lane] - station_x, here_y[lane] - station_y
                 cost = (dx * dx + dy * dy) * handicap[link, kind, np.uint64(entry + lane)]
-                best[lane] = station if cost < least[lane] else best[lane]
+                best[lane] = np.int32(station) if cost < least[lane] else best[lane]
                 least[lane] = cost if cost < least[lane] else least[lane]
         for lane in range(min(LANES, len(x) - begin)):
             serving[begin + lane] = best[lane]
@@ -67,7 +70,7 @@ def associate(cells: Cells, users: Points, first: int) -> IntArray:
         x, y = users.x[begin:end], users.y[begin:end]
         for link in range(2):
             count = candidates(cells, link, tile, nearby)
-            pick(cells, link, nearby, count, x, y, first + begin, serving[link, begin:end])
+            pick(cells, link, nearby, count, tile, x, y, first + begin, serving[link, begin:end])
     return serving
 
 

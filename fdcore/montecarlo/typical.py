@@ -14,7 +14,7 @@ from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.lanes import LANES
 from fdcore.kernels.random import Stream, below, new_stream, uniform
-from fdcore.montecarlo.draws import POOL, first_receiver, slot
+from fdcore.montecarlo.draws import POOL, Pool, first_receiver, slot
 from fdcore.montecarlo.drop import Drop, user_power
 from fdcore.montecarlo.grid import Points, lattice_points, sort_into_tiles, squared_distance
 from fdcore.montecarlo.interference import Listeners, interference
@@ -22,7 +22,7 @@ from fdcore.montecarlo.serving import Cells, associate, separation
 from fdcore.montecarlo.window import Window
 from fdcore.network import FloatArray, IntArray, Network
 
-_DOWNLINK_A_TILE = 2 * LANES
+_DOWNLINK_A_TILE = LANES
 _UPLINK_A_TILE = 2 * LANES
 _AROUND_A_STATION = 2
 # Around a BS, r² (in tiles) has a density proportional to 1/(r² + _INNER) up to _OUTER.
@@ -41,7 +41,7 @@ class Samples(NamedTuple):
 
 @kernel
 def _link_gain(
-    cells: Cells, station: IntArray, squared: FloatArray, first: int, gain: FloatArray, alpha: float
+    cells: Cells, station: IntArray, squared: FloatArray, first: int, gain: Pool, alpha: float
 ) -> FloatArray:
     """H·r^-α, with the same H that the user saw when it picked its BS."""
     link_gain = np.empty(len(station))
@@ -110,7 +110,7 @@ def _heard_by_sample(
     serving: IntArray,
     at_stations: FloatArray,
     woken_power: FloatArray,
-    gain: FloatArray,
+    gain: Pool,
     alpha: float,
     stream: Stream,
 ) -> FloatArray:
