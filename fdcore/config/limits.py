@@ -2,7 +2,7 @@
 
 FILE_BYTES = 1_000_000
 NESTING = 32
-VALUES = 200_000  # keys and values, counting each use of an alias in full
+VALUES = 100_000  # keys and values, counting each use of an alias in full
 TEXT_LENGTH = 1_000  # characters in one name or value
 ENTRIES = 20_000  # in one list or mapping
 SCENARIOS = 1_000

@@ -120,7 +120,7 @@ _RANDOM_WORD = word(["none", "shadowing", "gain"], "{lognormal: 4 dB}")
 class LinkRuleBlock(Block):
     """A user picks the base station with the largest weight × random part × path gain."""
 
-    weights: dict[str, Weight | None] = {}
+    weights: dict[str, Weight | None] = Field(default={})
     """By tier name, linear or in dB. A tier that is left out has weight 1."""
     random: Annotated[IndependentBias, OrScalar(_RANDOM_WORD)] = _scalar("none")
     """The random part: none, shadowing, gain (fading × shadowing) or {lognormal: 4 dB}."""

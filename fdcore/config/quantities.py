@@ -73,7 +73,8 @@ class Quantity:
     def span(self) -> str:
         low = f"{'above' if self.low in self.open_ends else 'from'} {self.low:g}"
         high = "and below" if self.high in self.open_ends else "and at most" if self.open_ends else "to"
-        return f"{'0, or ' * self.may_be_zero}{low} {high} {self._with_unit(self.high)}"
+        sign = "0, or " if self.may_be_zero else "positive, " if 0 < self.low < 1 else ""
+        return f"{sign}{low} {high} {self._with_unit(self.high)}"
 
     def show(self, value: float) -> str:
         """The value in linear and in dB form, where it has both."""

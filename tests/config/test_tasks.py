@@ -1,0 +1,103 @@
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fdcore.config import ConfigError
+from tests.config.samples import refusal, scenario_of, sweep_of
+
+CONTROL = {"users": {"power_control": {"target": "-80 dBm", "compensation": 1}}}
+SILENT = {"downlink_activity": 0, "fd_fraction": 0}
+DEPENDENT = ["regions", "scheduling", "network_queues", "break_even"]
+
+
+@pytest.mark.parametrize("task", ["bound", "refined", "montecarlo_idealized", *DEPENDENT])
+def test_only_montecarlo_takes_power_control(task):
+    message = str(refusal(sweep_of, network=CONTROL, tasks=task))
+    assert "users.power_control" in message and f"`{task}`" in message
+    assert ("rates_from: montecarlo" if task in DEPENDENT else "that can: montecarlo") in message
+
+
+def test_tasks_take_power_control_with_rates_from_montecarlo():
+    scenario = scenario_of(network=CONTROL, tasks=["montecarlo", "drop", *DEPENDENT], rates_from="montecarlo")
+    assert scenario.rates_from == dict.fromkeys(DEPENDENT, "montecarlo")
+
+
+@pytest.mark.parametrize("key", ["fd_fraction", "downlink_activity"])
+def test_network_queues_refuse_what_is_their_outcome(key):
+    (fault,) = refusal(sweep_of, sweep={key: [1, 0.5]}, tasks="network_queues").faults
+    assert (fault.key, fault.value) == (
+        f"scenarios.main.sweep.{key}[1]",
+        "0.5",
+    ) and "outcome" in fault.problem
+    assert scenario_of({key: 0.5}, cases={"pinned": {key: 1}}, tasks="network_queues").size == 1
+
+
+def test_an_infinite_rate_is_refused_except_for_a_drawing():
+    assert "both links" in str(refusal(sweep_of, network=SILENT))
+    assert "the uplink" in str(refusal(sweep_of, network=SILENT | {"noise": {"user": 1e-13}}))
+    assert (
+        scenario_of(network=SILENT | {"noise": {"user": 1e-13}, "self_interference": {"bs": 1e-9}}).size == 1
+    )
+    assert scenario_of(network=SILENT, tasks="drop").size == 1
+
+
+@pytest.mark.parametrize("task", ["regions", "scheduling", "break_even"])
+def test_an_infinite_half_duplex_rate_is_refused_where_it_is_needed(task):
+    assert "half duplex" in str(refusal(sweep_of, network={"downlink_activity": 0}, tasks=task))
+    assert scenario_of(network={"downlink_activity": 0, "noise": {"user": 1e-13, "bs": 1e-13}}, tasks=task)
+
+
+def subsets(*values):
+    return st.lists(st.sampled_from(values), min_size=1, unique=True)
+
+
+@settings(max_examples=100)
+@given(subsets(0, 0.3, 0.6, 1), subsets(0, 0.3, 0.6, 1), subsets(0, 1e-9, 1), subsets(0, 1e-13, 1e-12))
+def test_a_sweep_is_refused_exactly_if_one_of_its_points_is_unbounded(activity, nu, epsilon, noise):
+    axes = {
+        "downlink_activity": activity,
+        "fd_fraction": nu,
+        "self_interference.bs": epsilon,
+        "noise.bs": noise,
+    }
+    try:
+        is_refused = not sweep_of({"noise": {"user": 1e-13}}, sweep=axes)
+    except ConfigError:
+        is_refused = True
+    assert is_refused == any(not any(point) for point in product(*axes.values()))
+
+
+def tiers(**small):
+    return {"network": {"tiers": {"macro": {"power": "46 dBm", "bias": "0 dB"}, "small": small}}}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "key", "hint"),
+    [
+        (tiers(power=30), "small.power", "did you mean 30 dBm"),
+        (tiers(bias=6), "small.bias", "did you mean 6 dB"),
+        (tiers(density=5e-5), "small.density", "5e-05 /m2"),
+        ({"sweep": {"users.power": ["23 dBm", 5]}}, "users.power[1]", "5 dBm"),
+        ({"cases": {"a": {"users": {"power": 23}}}}, "a.users.power", "23 dBm"),
+        ({"network": {"bandwidth": 20}}, "bandwidth", "20 MHz"),
+        ({"network": {"bandwidth": 2e7, "noise": {"bs": {"figure": 5}}}}, "bs.figure", "5 dB"),
+        ({"network": {"noise": {"bs": "95 dBm"}}}, "noise.bs", "minus sign"),
+        ({"network": {"path_loss_at_1m": -38}}, "path_loss_at_1m", "38 dB"),
+        ({"network": {"self_interference": {"bs": "0 dB"}}}, "bs", "write 0"),
+        ({"sweep": {"fd_fraction": [0, 1]}, "cases": {"a": {"fd_fraction": 1}}}, "fd_fraction", "every case"),
+        ({"coverage": {"percentiles": [0.05, 0.5]}}, "percentiles", "per cent"),
+        ({"coverage": {"percentiles": 5}, "tasks": "regions"}, "coverage", "no effect"),
+        ({"scheduling": {"packet": 2}}, "scheduling.packet", "scheduling or network_queues"),
+        ({"scheduling": {"horizon": 9}, "tasks": "scheduling"}, "horizon", "add network_queues"),
+        ({"montecarlo": {"floor": 1}, "tasks": "bound"}, "montecarlo", "no effect"),
+        ({"rates_from": "refined"}, "rates_from", "no effect"),
+        ({"sweep": {"fd_fraction": [0, 1]}, "plot": {"scale": "log"}}, "plot.scale", "cannot show 0"),
+        ({"sweep": {"shadowing": {"from": 1, "to": 8, "points": 3, "scale": "log"}}}, "scale", "in dB"),
+    ],
+)
+def test_a_likely_slip_or_an_unread_setting_gets_one_warning(scenario, key, hint):
+    base = {"tiers": {"macro": {"density": 1, "power": "40 W"}, "small": {"density": 50, "power": 1}}}
+    (warning,) = sweep_of(base, **scenario).warnings
+    assert key in warning and hint in warning
