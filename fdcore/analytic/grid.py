@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from fdcore.network import FloatArray
+from fdcore.network import FloatArray, IntArray
 from fdcore.network.fading import RealOrComplex
 
 # Integrals are cut where what is left is e^-DEPTH of the whole.
@@ -47,6 +47,18 @@ class LogGrid:
     def padded(self, before: int, after: int) -> "LogGrid":
         """This grid with more points at its ends."""
         return replace(self, start=self.start - before * self.step, size=self.size + before + after)
+
+
+def interpolation(grid: LogGrid, logs: FloatArray, points: int) -> tuple[IntArray, FloatArray]:
+    """Indices and weights, along a new last axis, of local Lagrange interpolation. It is constant off the grid."""
+    place = np.clip((logs - grid.start) / grid.step, 0, grid.size - 1)[..., None]
+    nodes = np.arange(points)
+    first = np.clip(place.astype(np.int64) - (points - 1) // 2, 0, grid.size - points)
+    weights = np.ones((*logs.shape, points))
+    for node in nodes:
+        own = nodes == node
+        weights *= np.where(own, 1, (place - first - node) / (nodes - node + own))
+    return first + nodes, weights
 
 
 @cache

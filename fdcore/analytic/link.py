@@ -6,12 +6,13 @@ noise, times r̃^α. A method is a model of the Laplace transform of Z.
 
 import math
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
 from fdcore.analytic.cells import mapped_densities
 from fdcore.analytic.exponents import complement, linear_below, whole_plane
-from fdcore.analytic.grid import DEPTH, LogGrid
+from fdcore.analytic.grid import DEPTH, STEP, LogGrid
 from fdcore.network import Channel, FloatArray, Link, LinkRule, LogNormal, Network, NoFading
 from fdcore.network.fading import RealOrComplex
 
@@ -27,6 +28,9 @@ def _mark(rule: LinkRule, channel: Channel, delta: float) -> tuple[float, Channe
 
 class LinkModel(ABC):
     """What the methods share. Arrays have one entry a tier."""
+
+    # The highest frequency in ln(SINR) that numerical inversion resolves. It matters only without fading.
+    bandwidth: ClassVar[float]
 
     def __init__(self, network: Network, link: Link) -> None:
         if network.users.power_control:
@@ -74,9 +78,13 @@ class LinkModel(ABC):
         high = (np.logaddexp(0, -handicaps) + DEPTH) / self.delta - self.log_scales
         return float(low.min()), float(high.max())
 
+    def grid(self, low: float, high: float, step: float = STEP, angle: float = 0.0) -> LogGrid:
+        """A grid for `transforms` that covers [low, high]."""
+        return LogGrid.spanning(low, high, step, angle)
+
     def rate(self) -> float:
         """E[ln(1 + cH/Z)] = ∫ (1 - E[exp(-scH)])·E[exp(-sZ)] ds/s, averaged over the serving tier."""
-        grid = LogGrid.spanning(*self.span())
+        grid = self.grid(*self.span())
         tiers = zip(self.shares, self.gains, self.log_scales, self.transforms(grid), strict=True)
         return grid.step * math.fsum(
             share * (complement(gain, grid.shifted(log_scale)) * transform).sum()

@@ -9,7 +9,7 @@ from fdcore.analytic.cells import non_void_probabilities
 from fdcore.analytic.exponents import outside_disc
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
 from fdcore.analytic.link import LinkModel
-from fdcore.network import Link, Network
+from fdcore.network import FloatArray, Link, Network
 from fdcore.network.fading import RealOrComplex
 
 
@@ -21,7 +21,7 @@ def _exponential_rule(angle: float) -> tuple[LogGrid, RealOrComplex]:
     return nodes, weights / weights.sum()
 
 
-def _over_distance(linear: RealOrComplex, floor: float, delta: float, grid: LogGrid) -> RealOrComplex:
+def over_distance(linear: RealOrComplex, floor: float, delta: float, grid: LogGrid) -> RealOrComplex:
     """∫ exp(-linear·y - s·(floor·y)^(1/δ)) dy over y > 0.
 
     By parts it is E[1 - exp(-linear·X^δ/(floor·s^δ))]/linear with X exponential, which is smooth for any α.
@@ -38,15 +38,20 @@ def _over_distance(linear: RealOrComplex, floor: float, delta: float, grid: LogG
 class Bound(LinkModel):
     """BSs radiate independently, users are a Poisson field, and an uplink receiver sees fresh BSs."""
 
+    bandwidth = 200.0
+
     def __init__(self, network: Network, link: Link) -> None:
         super().__init__(network, link)
-        non_void = non_void_probabilities(network, link)
-        scheduled = non_void if link == "ul" else non_void_probabilities(network, "ul")
+        non_void, scheduled = self._non_void()
         senders = network.fd_fraction * float((network.densities * scheduled).sum())
         self._radiating = network.downlink_activity * non_void
         self._users = self.field_strength(senders, network.users.power, network.channel)
         tiers = zip(network.densities * self._radiating, network.powers, network.channels, strict=True)
         self._stations = math.fsum(self.field_strength(*tier) for tier in tiers)
+
+    def _non_void(self) -> tuple[FloatArray, FloatArray]:
+        """The chances that a BS has a user to send to, and one to schedule. The paper takes the link's own voids."""
+        return non_void_probabilities(self.network, self.link), non_void_probabilities(self.network, "ul")
 
     @property
     def strength(self) -> float:
@@ -65,5 +70,5 @@ class Bound(LinkModel):
 
     def transforms(self, grid: LogGrid) -> list[RealOrComplex]:
         linear = 1 + self._exponent(grid)
-        by_floor = {floor: _over_distance(linear, floor, self.delta, grid) for floor in set(self.floors)}
+        by_floor = {floor: over_distance(linear, floor, self.delta, grid) for floor in set(self.floors)}
         return [by_floor[floor] for floor in self.floors]
