@@ -141,6 +141,9 @@ def _refuse_syntax(text: str, error: MarkedYAMLError, findings: Findings) -> NoR
         others = f" (as are lines {shown(tabbed[1:]).strip('[]')})" if tabbed[1:] else ""
         key = lines[tabbed[0] - 1].strip().partition(":")[0]
         findings.stop(tabbed[0], f"indented with a tab{others}; YAML needs spaces", (shown(key),))
+    for number, line in enumerate(lines[: at + 1], 1):
+        if line.lstrip().startswith(("//", "/*")):
+            findings.stop(number, "a comment starts with `#`; change this one, or remove it")
     start = error.context_mark.line if error.context_mark else at
     context = f" {error.context} from line {start + 1}" if start != at else ""
     findings.stop(

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,8 +66,8 @@ class ConfigError(ValueError):
     """A config is refused. The message has one line for each of its faults."""
 
     def __init__(self, *faults: Fault) -> None:
-        super().__init__(*faults)
-        self.faults = faults
+        self.faults = tuple(_by_line(dict.fromkeys(faults)))
+        super().__init__(*self.faults)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
@@ -117,14 +118,14 @@ class Findings:
 
     def stop(self, line: int | None, problem: str, keys: Keys = ()) -> NoReturn:
         """Give up at a fault past which nothing can be read."""
-        raise ConfigError(*_by_line(self.faults), Fault(self.source, line, spelled(keys), None, problem))
+        raise ConfigError(*self.faults, Fault(self.source, line, spelled(keys), None, problem))
 
     def conclude(self) -> tuple[str, ...]:
         """Raise the faults if there are any, or else return the warnings."""
         if self.faults:
-            raise ConfigError(*_by_line(self.faults))
+            raise ConfigError(*self.faults)
         return tuple(map(str, _by_line(self.warnings)))
 
 
 def _by_line(faults: Iterable[Fault]) -> list[Fault]:
-    return sorted(faults, key=lambda fault: fault.line or 0)
+    return sorted(faults, key=lambda fault: fault.line or math.inf)

@@ -1,5 +1,6 @@
 """The pydantic building blocks of the config's models, and the wording of their errors."""
 
+import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, TypeVar
@@ -80,7 +81,7 @@ class OrScalar:
 
 
 def number(quantity: Quantity) -> Scalar:
-    low = min(quantity.low, 0) if quantity.may_be_zero else quantity.low
+    low = quantity.least
     bounds = {
         "exclusiveMinimum" if low in quantity.open_ends else "minimum": low,
         "exclusiveMaximum" if quantity.high in quantity.open_ends else "maximum": quantity.high,
@@ -97,11 +98,11 @@ def word(words: Collection[str], *mappings: str) -> Scalar:
     """One of `words` in any case, with spaces or hyphens for underscores. `mappings` are only suggested."""
 
     def read(written: object) -> str:
-        text = "_".join(as_text(written).casefold().replace("-", " ").split())
+        text = "_".join(unicodedata.normalize("NFKC", as_text(written)).casefold().replace("-", " ").split())
         if text in words:
             return text
-        guess = f"did you mean `{guess}`? Use" if (guess := closest(text, words) or "") else "use"
-        raise ValueError(f"unknown choice; {guess} {either([*words, *mappings])}")
+        lead = f"did you mean `{guess}`? Use" if (guess := closest(text, words)) else "use"
+        raise ValueError(f"unknown choice; {lead} {either([*words, *mappings])}")
 
     # The enum gives editors their completions, and the pattern lets other spellings pass.
     spellings = "|".join(

@@ -9,7 +9,7 @@ from typing import Any
 
 from fdcore.config import limits
 from fdcore.config.document import from_python, from_yaml
-from fdcore.config.errors import Findings
+from fdcore.config.errors import ConfigError, Fault, Findings
 from fdcore.config.fields import validate
 from fdcore.config.models import ConfigBlock
 from fdcore.config.network_models import NetworkBlock
@@ -21,20 +21,43 @@ from fdcore.config.settings import given
 from fdcore.config.text import read_text
 from fdcore.network import Network
 
+_NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # unless escaped
+
 
 def load(path: str | PathLike[str]) -> Sweep:
     """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults."""
     findings = Findings(Path(path))
     text = read_text(findings.source, findings)
-    findings.document = from_yaml(text, findings)
+    try:
+        findings.document = from_yaml(text, findings)
+    except ConfigError as error:
+        raise ConfigError(*error.faults, *_faults_behind_tabs(text, findings.source)) from None
     return _resolve(text, findings)
+
+
+def _faults_behind_tabs(text: str, source: Path) -> tuple[Fault, ...]:
+    """The other faults of a file that tabs keep from parsing, at the tab width that gives the fewest."""
+    if "\t" not in text or len(text) > limits.FILE_BYTES // 20:  # a long file takes too long to try again
+        return ()
+    attempts = []
+    for width in (2, 4, 6, 8, 0):
+        findings = Findings(source)
+        try:
+            findings.document = from_yaml(text.expandtabs(width), findings)
+            _resolve(text, findings)
+            return ()
+        except ConfigError as error:
+            if findings.document is not None:
+                attempts.append(error.faults)
+    return min(attempts, key=len, default=())
 
 
 def parse(mapping: Mapping[str, Any], source: Path = Path("config")) -> Sweep:
     """Check a config given as a dict. `source` names it in messages, and the sweep's `text` is its JSON."""
     findings = Findings(source)
     findings.document = from_python(mapping, findings)
-    return _resolve(json.dumps(findings.document, indent=2, ensure_ascii=False) + "\n", findings)
+    text = json.dumps(findings.document, indent=1, ensure_ascii=False) + "\n"
+    return _resolve(_NOT_IN_YAML.sub(lambda match: json.dumps(match[0])[1:-1], text), findings)
 
 
 def build_network(mapping: Mapping[str, Any]) -> Network:

@@ -8,10 +8,8 @@ from fdcore.config import limits, quantities
 from fdcore.config.fields import Block, OneOrMore, Text, empty_is_default, integer, number, word
 from fdcore.config.network_models import NAMED, NetworkBlock
 from fdcore.config.resolved import MonteCarlo, Report, Scheduling
-from fdcore.config.tasks import RATE_METHODS, TASKS
+from fdcore.config.tasks import FIGURES, RATE_METHODS, TASKS
 from fdcore.scheduling.policies import POLICIES
-
-FIGURES = ("drop", "link_rates", "decoupling", "regions", "scheduled_rates")
 
 Scale = Annotated[str, word(["linear", "log"])]
 Load = Annotated[float, number(quantities.LOAD)]

@@ -61,6 +61,10 @@ class Quantity:
         reading = Reading(rounded(value))
         reading.quantity, reading.suffix, reading.unrounded = self, suffix, value
         reading.written = written
+        if self.may_be_zero and 0 < reading < self.low:
+            raise ValueError(
+                f"is too small to compute with; write 0, or at least {self._with_unit(self.low)}"
+            )
         if not self.allows(reading):
             raise ValueError(f"must be {self.span}{self._hint(number, reading)}")
         return reading
@@ -70,10 +74,14 @@ class Quantity:
         return inside or (self.may_be_zero and value == 0)
 
     @property
+    def least(self) -> float:
+        return 0 if self.may_be_zero else self.low
+
+    @property
     def span(self) -> str:
-        low = f"{'above' if self.low in self.open_ends else 'from'} {self.low:g}"
+        low = f"{'above' if self.low in self.open_ends else 'from'} {self.least:g}"
         high = "and below" if self.high in self.open_ends else "and at most" if self.open_ends else "to"
-        sign = "0, or " if self.may_be_zero else "positive, " if 0 < self.low < 1 else ""
+        sign = "positive, " if 0 < self.least < 1 else ""
         return f"{sign}{low} {high} {self._with_unit(self.high)}"
 
     def show(self, value: float) -> str:
@@ -167,7 +175,7 @@ BANDWIDTH = Quantity(1, 1e12, "20 MHz", "Hz", {"hz": 1, "khz": 1e3, "mhz": 1e6, 
 EXPONENT = Quantity(2, 20, "4", open_ends=(2,))
 WEIGHT = Quantity(1e-15, 1e15, "4 or 6 dB", decibels=_DB)
 RESIDUAL = Quantity(1e-30, 1, "1e-8 or -80 dB", decibels=_DB, factors=_PERCENT, may_be_zero=True)
-FRACTION = Quantity(0, 1, "0.25 or 25%", factors=_PERCENT)
+FRACTION = Quantity(1e-12, 1, "0.25 or 25%", factors=_PERCENT, may_be_zero=True)
 SPREAD = Quantity(0, 30, "8 dB", "dB", _DB)
 LOSS = Quantity(-100, 300, "38 dB", "dB", _DB)
 PRECISION = Quantity(0, 1, "1%", factors=_PERCENT, open_ends=(1,))

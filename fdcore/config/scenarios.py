@@ -14,7 +14,7 @@ from fdcore.config.points import Grid, Layer, check_grid
 from fdcore.config.resolved import Axis, Coverage, MonteCarlo, Plot, Scenario, Scheduling
 from fdcore.config.settings import Settings, given
 from fdcore.config.slips import warn_of_slips
-from fdcore.config.tasks import TASKS, blocks_read
+from fdcore.config.tasks import FIGURES, TASKS, blocks_read
 
 
 def size(block: ScenarioBlock) -> int:
@@ -114,6 +114,10 @@ def _plot(block: ScenarioBlock, axes: tuple[Axis, ...], at: Keys, findings: Find
     if x is not None and x not in paths:
         remedy = did_you_mean(x, paths)
         findings.refuse((*at, "x"), f"the scenario does not sweep this path; {remedy}", ("sweep",))
+    if plot.figure and set(FIGURES[plot.figure]).isdisjoint(block.tasks):
+        findings.refuse(
+            (*at, "figure"), f"has no data; add {either(FIGURES[plot.figure])} to `tasks`", ("tasks",)
+        )
     if plot.scale and not paths:
         findings.warn((*at, "scale"), "has no effect, as the scenario sweeps nothing")
     for axis in axes:

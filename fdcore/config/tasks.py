@@ -48,6 +48,15 @@ TASKS = {
 }
 RATE_METHODS = tuple(name for name, task in TASKS.items() if task.is_rate_method)
 
+# The paper's figures 1 to 5, each with the tasks that can give its data.
+FIGURES = {
+    "drop": ("drop",),
+    "link_rates": RATE_METHODS,
+    "decoupling": RATE_METHODS,
+    "regions": ("regions",),
+    "scheduled_rates": ("regions",),
+}
+
 
 def blocks_read(tasks: Sequence[str], rates_from: Mapping[str, str]) -> set[str]:
     """What the tasks read. The method behind a task brings its stopping rule, but gives no coverage."""

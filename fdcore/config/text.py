@@ -16,11 +16,11 @@ _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
 # `surrogateescape` turns each byte that is not UTF-8 into one of these code points.
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _COMMENT = re.compile(r"(?:^|\s)#.*")
-_ODD_SPACE = "\t\u00a0\u2000-\u200a\u202f\u205f\u3000"
+_ODD_SPACE = "[\u00a0\u2000-\u200a\u202f\u205f\u3000]"
 # Quoted text and a tab in the indentation match first, and so are left alone.
 _SEPARATOR = re.compile(
     rf"""(?<![^\s:,\[{{])(?:"(?:[^"\\\n]|\\.){{0,2000}}+"|'[^'\n]{{0,2000}}+')"""
-    rf"|^[ \t]++(?=[^\s#])|([{_ODD_SPACE}])",
+    rf"|^[ \t]++(?=[^\s#])|(\t|(?<!\w){_ODD_SPACE}|{_ODD_SPACE}(?!\w))",
     re.MULTILINE,
 )
 
@@ -70,5 +70,5 @@ def _from_windows_1252(text: str, findings: Findings) -> str:
 
 
 def plain_spaces(text: str) -> str:
-    """Turn non-breaking spaces, and tabs that do not indent, into spaces. Quoted text stays."""
+    """Turn tabs that do not indent, and odd spaces outside names, into plain spaces."""
     return _SEPARATOR.sub(lambda match: " " if match[1] else match[0], text)

@@ -37,6 +37,7 @@ FAULTS = [
     ("exponent: 4", "exponent: true", 3, "path_loss_exponent", "such as 4"),
     ("density: 50\n", "density: -50\n", 7, "small.density", "positive"),
     ("0.25", "25", 13, "fd_fraction", "did you mean 25%"),
+    ("0.25", "1e-300", 13, "fd_fraction", "write 0"),
     ("0.25", "-0.1", 13, "fd_fraction", "from 0 to 1"),
     ("rayleigh", "raleigh", 10, "fading", "did you mean `rayleigh`"),
     ("rayleigh", "{nakagami: 2, rician: 1}", 10, "fading", "exactly one"),
@@ -68,6 +69,8 @@ FAULTS = [
     ("tasks: [bound]", "coverage: {}", 18, "coverage", "thresholds_db"),
     ("tasks: [bound]", "plot: {x: user.density}", 18, "plot.x", "did you mean `users.density`"),
     ("tasks: [bound]", "scheduling: {arrivals: {ul: 1}}", 18, "arrivals.dl", "is missing"),
+    ("tasks: [bound]", "plot: {figure: scheduled_rates}", 18, "plot.figure", "add regions"),
+    ("network:", "// note\nnetwork:", 2, "", "starts with `#`"),
     ("seed: 1", "seed: -1", 1, "seed", "whole number"),
     ("seed: 1", "seed: *one", 1, "seed", "not defined"),
     ("seed: 1", "seed: !include seed.yaml", 1, "seed", "not supported"),
@@ -89,10 +92,18 @@ def test_a_fault_names_its_file_line_key_and_remedy(tmp_path, old, new, line, ke
 def test_a_tab_is_found_on_any_line(tmp_path, indent):
     lines = CLEAN.splitlines()
     for index, line in enumerate(lines):
+        if indent != "\t" and not line.startswith(" "):
+            continue
         text = "\n".join([*lines[:index], indent + line.lstrip(), *lines[index + 1 :]])
         (fault,) = refusal(load, write(tmp_path, text)).faults
         assert (fault.line, fault.key) == (index + 1, line.partition(":")[0].strip())
         assert "tab" in fault.problem
+
+
+@pytest.mark.parametrize(("spaces", "line"), [("  ", 3), ("    ", 5), ("      ", 7)])
+def test_a_tab_does_not_hide_other_faults(tmp_path, spaces, line):
+    text = edited("0.25", "2").replace(spaces, "\t")
+    assert [fault.line for fault in refusal(load, write(tmp_path, text)).faults] == [line, 13]
 
 
 def test_all_the_faults_of_a_file_are_listed_together(tmp_path):

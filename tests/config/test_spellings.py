@@ -63,7 +63,7 @@ SPELLINGS = {
     "power: 0.1": ["100mW", "20 dBm", "-10 dBW", ".1", "1e5 µW"],
     "density: 50\n": ["50 /km2\n", "50 per km²\n", "5e-5 /m^2\n", "50 km⁻²\n", "050\n"],
     "fd_fraction: 0.25": ["25%", "25 %"],
-    "fading: rayleigh": ["Rayleigh", "{Nakagami: 1}"],
+    "fading: rayleigh": ["Rayleigh", "ｒａｙｌｅｉｇｈ", "{Nakagami: 1}"],
     "association: mdroa": ["MDROA"],
     "tasks: [bound]": ["bound", "[Bound, bound]"],
     "seed: 1": ["1.0", "'1'"],
@@ -78,6 +78,7 @@ def test_a_value_means_the_same_however_it_is_spelt(tmp_path, old, new):
 
 
 NAMES = [
+    "半\u3000二重",
     "no",
     "010",
     "1.50",
@@ -123,5 +124,7 @@ def test_a_name_in_windows_1252_is_read_with_a_warning(tmp_path):
 def test_a_dict_may_hold_numpy_values_and_its_text_loads_back(tmp_path):
     axes = {"users.density": np.array([1.5, 2]), "shadowing": range(2), "fd_fraction": (np.float32(0.5),)}
     assert [axis.values for axis in scenario_of(sweep=axes).axes] == [(1.5, 2), (0, 1), (0.5,)]
-    sweep = parse({"seed": np.int64(3), "network": NETWORK, "scenarios": {7: {"sweep": axes}}})
+    sweep = parse(
+        {"seed": np.int64(3), "network": NETWORK, "scenarios": {7: {"sweep": axes}, "宏\x85 \u2028\t📡": {}}}
+    )
     assert meaning(load(write(tmp_path, sweep.text))) == meaning(sweep)

@@ -93,7 +93,7 @@ def test_the_other_blocks_resolve():
             "horizon": 50,
             "warmup": 0,
         },
-        "plot": {"figure": "regions", "title": 2030},
+        "plot": {"figure": "link_rates", "title": 2030},
     }
     top = {"montecarlo": {"precision": "5%"}, "report": {"unit": "Bits", "claims": "yes"}}
     sweep = parse(top | {"network": NETWORK, "scenarios": {"main": scenario}})
@@ -103,7 +103,7 @@ def test_the_other_blocks_resolve():
     assert resolved.montecarlo == MonteCarlo(0.05, 0.0005, 10**6)
     assert resolved.coverage == Coverage((-10, 0, 10), (5,))
     assert resolved.scheduling == Scheduling(("max_weight",), ((0, 0.2),), 1, 0, 50)
-    assert resolved.plot == Plot(title="2030", figure="regions")
+    assert resolved.plot == Plot(title="2030", figure="link_rates")
     assert scenario_of().tasks == ("bound", "montecarlo") and len(scenario_of().scheduling.policies) == 6
 
 
