@@ -1,4 +1,4 @@
-"""What method `refined` adds to the exponent Ξ̃ of the bound, tabulated against ν, the serving distance and s."""
+"""What method `refined` adds to the bound's exponent Ξ̃, tabulated against ν, the serving distance and s."""
 
 import math
 from collections.abc import Callable
@@ -20,10 +20,14 @@ _CHUNK = 128  # values of s at a time, which keeps the pair terms in the process
 
 
 class Correction(NamedTuple):
-    """Two arrays [power of ν, serving distance, s]. To second order Ξ̃ grows by `added` - `variance`."""
+    """To second order Ξ̃ grows by `added` - `variance`, both [power of ν, serving distance, s].
+
+    `woken` is [serving distance, s]: 1 - the transform of the BS that radiates for the typical user alone.
+    """
 
     added: RealOrComplex
     variance: RealOrComplex
+    woken: RealOrComplex
 
 
 class _Sender(NamedTuple):
@@ -40,10 +44,14 @@ class Corrector:
         network, delta = model.network, model.delta
         self._network, self._link, self._grid, self._delta = network, model.link, grid, delta
         self._cells = tessellations(network)
-        # A random ψ leaves the empty disc's content as it is, but spreads it over 1/sharpness times the area.
-        self._sharpness = min(cells.sharpness for cells in self._cells)
-        unit = math.log(self._sharpness * network.densities.sum() / model.density) / delta
-        self._user = _Sender(network.channel, math.log(network.users.power) + unit)
+        # A random ψ keeps the content of the empty disc and of the user's own cell, but spreads each over
+        # more area. These are the factors by which each gets shallower.
+        scatter = max(cells.scatter for cells in self._cells)
+        self._sharpness, cohesion = math.erfc(math.sqrt(scatter) / 2), math.exp(-scatter / 2)
+        per_area = network.densities.sum() / model.density
+        unit = math.log(per_area * self._sharpness) / delta
+        user_unit = math.log(per_area * cohesion) / delta if model.link == "ul" else unit
+        self._user = _Sender(network.channel, math.log(network.users.power) + user_unit)
         if model.link == "dl":  # the user's own draws decide which BSs may interfere, so H is the mapped one
             log_powers = model.log_scales + np.log(self._sharpness * self._cells.downlink.reach**2) / delta
             self._stations = list(map(_Sender, model.gains, log_powers))
@@ -52,10 +60,14 @@ class Corrector:
 
     def corrections(self) -> list[Correction]:
         """One entry for each serving tier."""
-        result = self._pair_terms()
-        for (added, _), around in zip(result, surroundings(self._network, self._link), strict=True):
-            added[0] += self._from_stations(around)
+        result, weights = [], self._network.downlink_activity * self._cells.downlink.mix
+        arounds = surroundings(self._network, self._link)
+        for (added, variance), around in zip(self._pair_terms(), arounds, strict=True):
+            tiers = [weight * np.array(self._from_tier(around, tier)) for tier, weight in enumerate(weights)]
+            stations, woken = np.sum(tiers, axis=0)
+            added[0] += stations
             added[1] += self._from_users(around)
+            result.append(Correction(added, variance, _Y * woken))
         return result
 
     def _field(
@@ -67,8 +79,8 @@ class Corrector:
     ) -> RealOrComplex:
         """∫ excess·(1 - E[exp(-s·received power)]) dv from exp(log_inner) on, where v = t²/y.
 
-        `excess(edges, middles)` is a density on annuli. They are one step of the grid apart in received power,
-        which makes the integral a convolution.
+        `excess(edges, middles)` is a density on annuli. They are one step of the grid apart in received
+        power, which makes the integral a convolution.
         """
         grid, width = self._grid, self._delta * self._grid.step
         count = math.ceil((2 * rings.logs[-1] + 1 - SERVING.start - log_inner) / width)
@@ -86,7 +98,7 @@ class Corrector:
         return self._field(self._user, -DEPTH, around.rings, lambda _, middles: users.at(middles) - users.far)
 
     def _from_tier(self, around: Surroundings, tier: int) -> tuple[RealOrComplex, RealOrComplex]:
-        """The change in the tier's exponent, and its part in the exponent of the woken BS."""
+        """The change in the tier's exponent, and its part in `Correction.woken`, both over y."""
         sender, busy, woken = self._stations[tier], around.radiating[tier], around.woken[tier]
         if self._link == "dl":  # the bound already leaves out the empty disc
             log_inner = 2 * math.log(self._cells.downlink.reach[tier])
@@ -105,13 +117,6 @@ class Corrector:
             sender, -DEPTH, around.rings, woken_of
         )
 
-    def _from_stations(self, around: Surroundings) -> RealOrComplex:
-        weights = self._network.downlink_activity * self._cells.downlink.mix
-        tiers = [weight * np.array(self._from_tier(around, tier)) for tier, weight in enumerate(weights)]
-        change, woken = np.sum(tiers, axis=0)
-        # At most one BS is woken, so its exponent is -ln(1 - y·woken), here to second order.
-        return np.asarray(change + woken + _Y * woken**2 / 2)
-
     def _on_rings(self, sender: _Sender, radii: FloatArray) -> Callable[[slice], RealOrComplex]:
         """Gives 1 - E[exp(-s·received power)] as [serving distance, ring, s], for a slice of the grid."""
         shifts = sender.log_power - np.log(radii**2 / _Y) / self._delta
@@ -119,9 +124,10 @@ class Corrector:
         single = complement(sender.channel, self._grid.shifted(offsets.start).padded(0, offsets.size - 1))
         rows = np.lib.stride_tricks.sliding_window_view(single, self._grid.size)
         indices, weights = interpolation(offsets, shifts, 2)
-        return lambda part: sum(weights[..., i, None] * rows[indices[..., i], part] for i in range(2))
+        return lambda part: np.asarray(np.einsum("yti,ytis->yts", weights, rows[indices, part]))
 
-    def _pair_terms(self) -> list[Correction]:
+    def _pair_terms(self) -> RealOrComplex:
+        """`Pairs.terms` for each serving tier, over y. Spreading thins the BSs, which is undone here."""
         pairs, activity = Pairs(self._network, self._link), self._network.downlink_activity
         user, *stations = (
             self._on_rings(sender, pairs.rings.radii) for sender in [self._user, *self._stations]
@@ -129,6 +135,9 @@ class Corrector:
         chunks = []
         for start in range(0, self._grid.size, _CHUNK):
             part = slice(start, start + _CHUNK)
-            heard = [activity * station(part) for station in stations], user(part)
-            chunks.append([pairs.terms(serving, *heard) for serving in range(len(stations))])
-        return [Correction(*terms) for terms in np.concatenate(chunks, axis=-1) / (self._sharpness * _Y)]
+            from_stations: list[RealOrComplex] = [activity * station(part) for station in stations]
+            from_user = user(part)
+            chunks.append(
+                [pairs.terms(serving, from_stations, from_user) for serving in range(len(stations))]
+            )
+        return np.asarray(np.concatenate(chunks, axis=-1) / (self._sharpness * _Y))

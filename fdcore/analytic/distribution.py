@@ -36,7 +36,7 @@ def _bandwidth(model: LinkModel) -> float:
 def _spectrum_of_inverse(
     transform: RealOrComplex, grid: LogGrid, frequency: FloatArray, size: int
 ) -> ComplexArray:
-    """E[Z^(-iω)] at ω = (k + ½)·2π/(size·step), by ∫ s^(iω-1)·E[exp(-sZ)] ds = Γ(iω)·E[Z^(-iω)] along the ray.
+    """E[Z^(-iω)] at ω = (k + ½)·2π/(size·step), from ∫ s^(iω-1)·E[exp(-sZ)] ds = Γ(iω)·E[Z^(-iω)].
 
     The transform tends to 1 on the left, so its differences are transformed in its place.
     """
@@ -81,7 +81,8 @@ class SinrLaw:
 
     def __init__(self, model: LinkModel) -> None:
         exponential = set(model.gains) == {Channel(RAYLEIGH)}
-        self._grid, self._curves = (_by_quadrature if exponential else _by_inversion)(model)
+        self._grid, curves = (_by_quadrature if exponential else _by_inversion)(model)
+        self._curves = [np.minimum.accumulate(curve) for curve in curves]  # ringing must not make one rise
         self._shares, self._log_scales = model.shares, model.log_scales
 
     def coverage(self, log_thresholds: FloatArray) -> FloatArray:

@@ -50,7 +50,7 @@ class LogGrid:
 
 
 def interpolation(grid: LogGrid, logs: FloatArray, points: int) -> tuple[IntArray, FloatArray]:
-    """Indices and weights, along a new last axis, of local Lagrange interpolation. It is constant off the grid."""
+    """Indices and weights of local Lagrange interpolation, along a new last axis. Ends are held flat."""
     place = np.clip((logs - grid.start) / grid.step, 0, grid.size - 1)[..., None]
     nodes = np.arange(points)
     first = np.clip(place.astype(np.int64) - (points - 1) // 2, 0, grid.size - points)

@@ -41,9 +41,7 @@ def coverage(network: Network, thresholds: ArrayLike, method: Method = "bound") 
     """P(SINR > threshold) for the typical user, in the shape of `thresholds`, which are linear ratios."""
     values = np.asarray(thresholds, dtype=np.float64)
     if not (values >= 0).all():
-        raise ValueError(
-            f"thresholds are {thresholds}; each must be a linear ratio, zero or positive, not dB"
-        )
+        raise ValueError(f"thresholds are {values}; each must be a linear ratio, zero or positive, not dB")
     with np.errstate(divide="ignore"):
         logs = np.log(values)
     return PerLink(*(law.coverage(logs) for law in _laws(network, method)))
@@ -53,5 +51,5 @@ def percentiles(network: Network, percents: ArrayLike, method: Method = "bound")
     """Percentiles of ln(1 + SINR) in nats/s/Hz, in the shape of `percents`. The 5th is the cell edge."""
     values = np.asarray(percents, dtype=np.float64)
     if not ((values > 0) & (values < 100)).all():
-        raise ValueError(f"percents are {percents}; each must be above 0 and below 100")
+        raise ValueError(f"percents are {values}; each must be above 0 and below 100")
     return PerLink(*(law.rate_quantiles(values / 100) for law in _laws(network, method)))

@@ -1,8 +1,8 @@
 """What correlations between interferers add to the Laplace exponent, to second order. See docs/analysis.md.
 
-Each BS of the Poisson field brings its `own` interference, from itself and its user, and gives `relief` by taking
-users from its neighbours. Both are linear in ν, so they have a first axis: the constant and the slope.
-The other axes are the serving distance, the ring around the receiver and s.
+Each BS of the Poisson field brings its `own` interference, from itself and its user, and gives `relief` by
+taking users from its neighbours. Both are linear in ν, so each is a pair: the constant and the slope.
+The axes of an array are the serving distance, the ring around the receiver and s.
 """
 
 import math

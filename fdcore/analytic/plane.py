@@ -26,7 +26,7 @@ def overlap(gap: FloatArray, radius: FloatArray, other: FloatArray) -> FloatArra
 
 
 def open_share(edges: FloatArray, gap: FloatArray, hole: FloatArray) -> FloatArray:
-    """The share of each annulus between `edges` that lies outside a disc whose centre is `gap` from theirs."""
+    """The share of each annulus between `edges` that is outside a disc centred `gap` from their centre."""
     return np.asarray(np.clip(1 - np.diff(overlap(gap, edges, hole)) / np.diff(edges**2), 0, 1))
 
 
@@ -39,6 +39,9 @@ def open_arc(
     """
     offset = avoided - centre
     closed = half_angle(np.abs(offset), radius, other)
-    places = ((np.arange(points) + 0.5) / points).reshape(-1, *[1] * closed.ndim)
-    angles = np.angle(offset) + closed + 2 * (math.pi - closed) * places
-    return centre + radius * np.exp(1j * angles), 1 - closed / math.pi
+    turn = np.exp(1j * (math.pi - closed) / points)
+    spokes = [radius * turn * np.exp(1j * (np.angle(offset) + closed))]
+    turn *= turn
+    for _ in range(points - 1):
+        spokes.append(spokes[-1] * turn)
+    return centre + np.array(spokes), 1 - closed / math.pi

@@ -50,7 +50,7 @@ class Bound(LinkModel):
         self._stations = math.fsum(self.field_strength(*tier) for tier in tiers)
 
     def _non_void(self) -> tuple[FloatArray, FloatArray]:
-        """The chances that a BS has a user to send to, and one to schedule. The paper takes the link's own voids."""
+        """The chances that a BS has a user to send to (for the paper, on this link) and one to schedule."""
         return non_void_probabilities(self.network, self.link), non_void_probabilities(self.network, "ul")
 
     @property

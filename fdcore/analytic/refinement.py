@@ -1,4 +1,4 @@
-"""Method `refined`: the bound's integral, with interferers that know about the typical user and each other."""
+"""Method `refined`: the bound's integral, with interferers that depend on the user and on each other."""
 
 import math
 from functools import lru_cache
@@ -34,26 +34,29 @@ class Refined(Bound):
     def grid(self, low: float, high: float, step: float = STEP, angle: float = 0.0) -> LogGrid:
         return super().grid(_BLOCK * math.floor(low / _BLOCK), _BLOCK * math.ceil(high / _BLOCK), step, angle)
 
-    def _over_serving(self, linear: RealOrComplex, floor: float, grid: LogGrid) -> RealOrComplex:
-        """`over_distance` where `linear` is tabulated against y. Only its change from the first row is summed."""
+    def _transform(
+        self, plain: RealOrComplex, correction: Correction, floor: float, grid: LogGrid
+    ) -> RealOrComplex:
+        """`over_distance`, now that its terms depend on y. Only the change from their first row is summed."""
+        powers = self.network.fd_fraction ** np.arange(3)
+        linear = plain + np.einsum("p,pys->ys", powers, correction.added)
+        # To second order this subtracts the variance, but it stays positive when relief is large.
+        linear /= 1 + np.einsum("p,pys->ys", powers, correction.variance) / linear
+        first = linear[0] + correction.woken[0] / math.exp(SERVING.start)
+        total = over_distance(first, floor, self.delta, grid)
+
+        tables = np.stack([linear, 1 - correction.woken], axis=1)
         nodes = LogGrid.spanning(SERVING.start, SERVING.logs[-1] + 0.7, max(self.delta * grid.step, 0.02))
-        total = over_distance(linear[0], floor, self.delta, grid)
         for log, indices, weights in zip(nodes.logs, *interpolation(SERVING, nodes.logs, 4), strict=True):
             y = math.exp(log)
-            change = np.exp(-y * np.einsum("i,is->s", weights, linear[indices])) - np.exp(-y * linear[0])
+            exponent, woken = np.einsum("i,iks->ks", weights, tables[indices])
+            change = woken * np.exp(-y * exponent) - np.exp(-y * first)
             if floor:
                 change *= np.exp(-grid.shifted((log + math.log(floor)) / self.delta).power(1))
             total += nodes.step * y * change
         return total
 
     def transforms(self, grid: LogGrid) -> list[RealOrComplex]:
-        plain, powers = 1 + self._exponent(grid), self.network.fd_fraction ** np.arange(3)
-        result = []
-        for correction, floor in zip(
-            _corrections(self.network.geometry(), self.link, grid), self.floors, strict=True
-        ):
-            added, variance = (np.einsum("p,pys->ys", powers, terms) for terms in correction)
-            # This is linear - variance to second order, but stays positive where a large cell gives much relief.
-            linear = plain + added
-            result.append(self._over_serving(linear / (1 + variance / linear), floor, grid))
-        return result
+        plain = 1 + self._exponent(grid)
+        tiers = zip(_corrections(self.network.geometry(), self.link, grid), self.floors, strict=True)
+        return [self._transform(plain, correction, floor, grid) for correction, floor in tiers]

@@ -1,11 +1,11 @@
 """Who sends near the receiver, given the typical user's serving tier and distance. See docs/analysis.md.
 
 Units are those of `Tessellation`. The receiver is at the origin and the other end of its link on the real
-axis. The last three axes of an array are the serving distance, the distance from the receiver and the bearing.
+axis. The last three axes of an array are the serving distance, the ring around the receiver and the bearing.
 """
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -23,17 +23,17 @@ _DISTANCE_POINTS = 6
 _ARC_POINTS = 6
 
 
-def rings_for(cells: PerLink[Tessellation]) -> LogGrid:
+def _rings(cells: PerLink[Tessellation]) -> LogGrid:
     """Distances from the receiver, from well inside the smallest cells to well beyond the largest."""
     reach = np.concatenate([link.reach for link in cells])
     return LogGrid.spanning(math.log(0.02 * reach.min()), math.log(6 * reach.max()), _RING_STEP)
 
 
-def _biased_distances(limit: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
-    """Nodes d and weights for ∫ d(d²) up to `limit`, of a function that falls about like exp(-d²)."""
+def _biased_distances(limit: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Nodes d and weights, along a new first axis, for ∫ d(d²) up to `limit` of something like exp(-d²)."""
+    nodes, weights = (values[:, None, None, None] for values in gauss_legendre(_DISTANCE_POINTS))
     whole = -np.expm1(-(limit**2) / 2)
-    for node, weight in zip(*gauss_legendre(_DISTANCE_POINTS), strict=True):
-        yield np.sqrt(-2 * np.log1p(-node * whole)), 2 * weight * whole / (1 - node * whole)
+    return np.sqrt(-2 * np.log1p(-nodes * whole)), 2 * weights * whole / (1 - nodes * whole)
 
 
 class Scene:
@@ -41,7 +41,7 @@ class Scene:
 
     def __init__(self, cells: PerLink[Tessellation], link: Link, serving: int) -> None:
         self.cells, self.link, self.serving = cells, link, serving
-        self.rings = rings_for(cells)
+        self.rings = _rings(cells)
         self.holes = [reach * np.exp(SERVING.logs / 2)[:, None, None] for reach in cells[link].reach]
         self.distance = self.holes[serving]
         other_end = self.distance.astype(np.complex128)
@@ -72,16 +72,16 @@ class Scene:
         The first is the cell's mean area. The serving BS competes for z if `rival` is set.
         """
         reach, rival_reach = cells.reach[tier], rival * cells.reach[self.serving]
-        limit = (
-            np.abs(place - self.station) / (rival_reach - reach) if rival_reach > reach else np.array(np.inf)
+        limit = np.array(np.inf)
+        if rival_reach > reach:
+            limit = np.abs(place - self.station) / (rival_reach - reach)
+        distance, weights = _biased_distances(limit)
+        points, won = open_arc(place, reach * distance, self.station, rival_reach * distance, _ARC_POINTS)
+        rivals = cells.rivals(np.abs(points - self.user), distance, holes)
+        area, spread = (
+            power * (weights * won * np.exp(-power * rivals).mean(axis=0)).sum(axis=0)
+            for power in (1.0, cells.tightness[tier])
         )
-        tightness = cells.tightness[tier]
-        area = spread = np.zeros(())
-        for distance, weight in _biased_distances(limit):
-            points, won = open_arc(place, reach * distance, self.station, rival_reach * distance, _ARC_POINTS)
-            rivals = cells.rivals(np.abs(points - self.user), distance, holes)
-            area = area + weight * won * np.exp(-rivals).mean(axis=0)
-            spread = spread + weight * won * tightness * np.exp(-tightness * rivals).mean(axis=0)
         return area, spread
 
     def _plain_cell(self, cells: Tessellation, tier: int) -> tuple[FloatArray, FloatArray]:
@@ -100,9 +100,8 @@ class Scene:
         """The chance that a BS on each ring has a downlink user other than the typical one."""
         cells = self.cells.downlink
         area, _ = self._plain_cell(cells, tier)
-        return np.asarray(
-            self._look_up(cells.occupied(tier, area), self._around_receiver(tier)).mean(axis=-1)
-        )
+        chances = self._look_up(cells.occupied(tier, area), self._around_receiver(tier))
+        return np.asarray(chances.mean(axis=-1))
 
     def woken(self, tier: int) -> FloatArray:
         """The chance that a BS on each ring interferes only because the typical user listens to it."""
@@ -117,48 +116,39 @@ class Scene:
         serves = (distance < self.distance / cells.reach[self.serving]) * np.exp(-rivals)
         return np.asarray((serves * (1 - self._look_up(cells.occupied(tier, area), points))).mean(axis=-1))
 
-    def _not_replaced(
+    def _sender_density(
         self, tier: int, station: ComplexArray, distance: FloatArray, rivals: FloatArray
     ) -> FloatArray:
-        """The chance that a BS which serves each of `places` is not also the typical user's uplink BS."""
+        """γ·c^γ at each of `places`, for a BS at this biased distance that is not the user's uplink BS."""
         cells = self.cells.uplink
-        to_user = np.abs(station - self.user) / cells.reach[tier]
-        holes, added = cells.widen(self.holes, to_user)
-        added = added + cells.rivals(np.abs(self.places - self.user), distance, holes) - rivals
-        preferred = to_user <= self.distance / cells.reach[self.serving]
-        return np.asarray(1 - preferred * np.exp(-cells.tightness[tier] * added))
+        tightness = cells.tightness[tier]
+        density = np.exp(-tightness * rivals)
+        if self.link == "dl" and self.decoupled:  # otherwise the uplink BS is known to be the serving one
+            to_user = np.abs(station - self.user) / cells.reach[tier]
+            holes, added = cells.widen(self.holes, to_user)
+            rivals_of_both = added + cells.rivals(np.abs(self.places - self.user), distance, holes)
+            preferred = to_user <= self.distance / cells.reach[self.serving]
+            density = np.maximum(density - preferred * np.exp(-tightness * rivals_of_both), 0)
+        return np.asarray(tightness * density)
 
     def scheduled(self) -> FloatArray:
         """The density of scheduled users on each ring, leaving out the typical user's uplink cell."""
-        cells = self.cells.uplink
-        uplink_unknown = self.decoupled and self.link == "dl"
-        gap = np.abs(self.places - self.user)
+        cells, gap = self.cells.uplink, np.abs(self.places - self.user)
         to_station = np.abs(self.places - self.station) / cells.reach[self.serving]
-        nodes = [(d, weight, cells.rivals(gap, d, self.holes)) for d, weight in _biased_distances(to_station)]
+        distance, weights = _biased_distances(to_station)
+        rivals = cells.rivals(gap, distance, self.holes)
         density = np.zeros(gap.shape)
-        for tier, (mix, reach, tightness) in enumerate(
-            zip(cells.mix, cells.reach, cells.tightness, strict=True)
-        ):
+        for tier, hole in enumerate(self.holes):
             area, spread = self._plain_cell(cells, tier)
-            log_senders = np.log(cells.occupied(tier, area) / spread)
-            for distance, weight, rivals in nodes:
-                points, allowed = open_arc(
-                    self.places, reach * distance, self.user, self.holes[tier], _ARC_POINTS
-                )
-                senders = np.exp(self._look_up(log_senders, points))
-                if uplink_unknown:
-                    senders *= self._not_replaced(tier, points, distance, rivals)
-                density += (
-                    mix * weight * allowed * tightness * np.exp(-tightness * rivals) * senders.mean(axis=0)
-                )
-        if uplink_unknown:  # the downlink's BS may have a sender of its own
-            tier, tightness = self.serving, cells.tightness[self.serving]
-            area, spread = self._cell(cells, tier, self.station, self.holes, rival=False)
-            rivals = cells.rivals(gap, to_station, self.holes)
-            senders = (
-                cells.occupied(tier, area)
-                / spread
-                * self._not_replaced(tier, self.station, to_station, rivals)
+            points, allowed = open_arc(
+                self.places, cells.reach[tier] * distance, self.user, hole, _ARC_POINTS
             )
-            density += senders * tightness * np.exp(-tightness * rivals) / cells.reach[tier] ** 2
+            senders = np.exp(self._look_up(np.log(cells.occupied(tier, area) / spread), points))
+            senders *= self._sender_density(tier, points, distance, rivals)
+            density += cells.mix[tier] * (weights * allowed * senders.mean(axis=0)).sum(axis=0)
+        if self.link == "dl" and self.decoupled:  # the downlink's BS may have a sender of its own
+            tier, rivals = self.serving, cells.rivals(gap, to_station, self.holes)
+            area, spread = self._cell(cells, tier, self.station, self.holes, rival=False)
+            senders = cells.occupied(tier, area) / (spread * cells.reach[tier] ** 2)
+            density += senders * self._sender_density(tier, self.station, to_station, rivals)
         return np.asarray(density.mean(axis=-1))

@@ -42,7 +42,7 @@ def shot_noise_transform(
     if not 2 < path_loss_exponent < math.inf:
         raise ValueError(f"path_loss_exponent is {path_loss_exponent}; it must be above 2")
     if not ((values >= 0) & (values < math.inf)).all():
-        raise ValueError(f"s is {s}; it must be zero or positive, and finite")
+        raise ValueError(f"s is {values}; it must be zero or positive, and finite")
     if omitted < 0 or omitted != int(omitted):
         raise ValueError(f"omitted is {omitted}; it must be a whole number of points")
     delta = 2 / path_loss_exponent

@@ -28,7 +28,7 @@ class Profile:
 
     def lowering(self, distances: FloatArray) -> FloatArray:
         """How far below `far` the value lies around a lone BS: the limit of a user next to its BS."""
-        return np.interp(np.log(distances), self.rings.logs, self.far - self.table[0], right=0)
+        return np.asarray(np.interp(np.log(distances), self.rings.logs, self.far - self.table[0], right=0))
 
 
 class Surroundings:
@@ -46,7 +46,7 @@ class Surroundings:
         )
 
     def open_share(self, tier: int, edges: FloatArray) -> FloatArray:
-        """[serving distance, annulus]: the share of each annulus around the receiver where the tier can be."""
+        """[serving distance, annulus]: how much of each annulus around the receiver the tier can be in."""
         return open_share(edges, self._gap, self._holes[tier])
 
 

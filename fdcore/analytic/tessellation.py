@@ -8,18 +8,15 @@ import math
 
 import numpy as np
 
-from fdcore.analytic.cells import cell_loads, cell_shapes, occupied, tier_shares
+from fdcore.analytic.cells import VORONOI_SHAPE, cell_loads, cell_shapes, occupied, tier_shares
 from fdcore.analytic.grid import gauss_legendre
 from fdcore.analytic.plane import overlap
-from fdcore.network import Channel, FloatArray, Link, Network, NoFading
+from fdcore.network import Channel, FloatArray, Link, Network
 
 
-def _sharpness(law: Channel, delta: float) -> float:
-    """Twice the chance that a like BS right beside the serving one would have won, if ψ follows `law`.
-
-    It is 1 for a fixed ψ. The formula is exact for a log-normal ψ, and other laws are matched by two moments.
-    """
-    return math.erfc(math.sqrt(max(0.0, math.log(law.moment(delta) / law.moment(delta / 2) ** 2))))
+def _scatter(law: Channel, delta: float) -> float:
+    """The variance of ln ψ^δ if ψ is log-normal. Other laws are matched to one by two moments."""
+    return max(0.0, 4 * math.log(law.moment(delta) / law.moment(delta / 2) ** 2))
 
 
 class Tessellation:
@@ -31,25 +28,23 @@ class Tessellation:
         self.reach: FloatArray = np.sqrt(self.shares / self.mix)
         self.loads = cell_loads(network, link)
         laws = [network.rules[link].random_law(channel) for channel in network.channels]
-        self.sharpness = float((self.shares * [_sharpness(law, network.delta) for law in laws]).sum())
-        sharp = set(laws) == {Channel(NoFading())}
-        self.shapes = np.array([*map(self._shape, self.reach)]) if sharp else cell_shapes(network, link)
+        self.scatter = float((self.shares * [_scatter(law, network.delta) for law in laws]).sum())
+        # The paper's factor for a random ψ, on the exact shape of each tier's cells in place of 3.5.
+        self.shapes = cell_shapes(network, link) / VORONOI_SHAPE * [*map(self._shape, self.reach)]
         self.non_void = occupied(self.loads, self.shapes)
         # A cell has one sender however large it is, so senders come from smaller cells than users do. This is
         # the ratio of the two mean areas, and so of the two mean squared distances to the BS.
         size_bias = 1 + 1 / self.shapes
-        self.tightness: FloatArray = (
-            size_bias * self.non_void / occupied(self.loads * size_bias, self.shapes + 1)
-        )
+        around_a_place = occupied(self.loads * size_bias, self.shapes + 1)
+        self.tightness: FloatArray = size_bias * self.non_void / around_a_place
 
     def _shape(self, reach: float) -> float:
-        """1/variance of a cell's relative area. Two places share a cell if the union of their discs is empty."""
+        """1/variance of a cell's relative area. Two places share a BS if both their discs are empty."""
         nodes, weights = gauss_legendre(24)
         near, far = np.sqrt(nodes / 2), np.sqrt(1 - nodes / 2)
         gap = reach * np.abs(near - far * np.exp(1j * math.pi * nodes[:, None]))
-        union = 1 - sum(
-            n * overlap(gap, w * near, w * far) for n, w in zip(self.mix, self.reach, strict=True)
-        )
+        tiers = zip(self.mix, self.reach, strict=True)
+        union = 1 - sum(mix * overlap(gap, other * near, other * far) for mix, other in tiers)
         return 1 / max(float(np.einsum("a,ap,p->", weights, union**-2.0 - 1, weights)), 1e-100)
 
     def rivals(self, gap: FloatArray, distance: FloatArray, holes: list[FloatArray]) -> FloatArray:
@@ -61,7 +56,7 @@ class Tessellation:
         return distance**2 - sum(mix * overlap(gap, reach * distance, hole) for mix, reach, hole in tiers)
 
     def widen(self, holes: list[FloatArray], distance: FloatArray) -> tuple[list[FloatArray], FloatArray]:
-        """The holes if no BS is within a biased distance of their centre, and the BSs expected in what that adds."""
+        """The holes widened to at least a biased distance, and the mean number of BSs in what that adds."""
         wider = [np.maximum(hole, reach * distance) for hole, reach in zip(holes, self.reach, strict=True)]
         added = sum(mix * (new**2 - old**2) for mix, new, old in zip(self.mix, wider, holes, strict=True))
         return wider, np.asarray(added)
