@@ -95,6 +95,8 @@ def _spaced(first: Reading, last: Reading, points: int, log: bool) -> list[float
     start, stop = (math.log10(end.unrounded) if log else end.unrounded for end in (first, last))
     steps = points - 1
     inner = ((start * (steps - step) + stop * step) / steps for step in range(1, steps))
+    if start * stop < 0:  # cancellation would leave 1e-17 for 0
+        inner = (value if abs(value) > 1e-13 * abs(stop - start) else 0.0 for value in inner)
     return [first, *(rounded(10**value if log else value) for value in inner), last][:points]
 
 

@@ -52,7 +52,8 @@ def _network(grid: Grid) -> Iterator[str]:
     settings = with_defaults(grid.settings)
     for swept in grid.swept:
         for _, value in swept.series.written:
-            settings = merge(settings, swept.layer(_marked(value)))
+            if value is not None:
+                settings = merge(settings, swept.layer(_marked(value)))
     bandwidth = settings["bandwidth"]
     for key, value in _set_only(settings).items():
         if key == "tiers":
@@ -88,7 +89,7 @@ def _values(swept: Swept) -> str:
     def show(value: Any) -> str:
         if type(value) is float:  # from the inside of a range
             return str(first.quantity.show(value))
-        return f"{{{_value(value)}}}" if isinstance(value, dict) else _value(value)
+        return f"{{{_value(value)}}}" if isinstance(value, dict) and value else _value(value)
 
     return ", ".join(_short(swept.series.values, show))
 
@@ -117,7 +118,7 @@ def _changes(settings: Settings, bandwidth: Any) -> str:
 
 def _value(value: Any, bandwidth: Any = None) -> str:
     if isinstance(value, dict):
-        return _changes(value, bandwidth) if value else "unchanged"
+        return _changes(value, bandwidth) if value else "{}"
     if not isinstance(value, Reading):
         return f"{value:g}" if isinstance(value, float) else str(value or "none")
     text = value.quantity.show(value)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, get_args, get_origin
 
-from fdcore.config.errors import did_you_mean
+from fdcore.config.errors import did_you_mean, either
 from fdcore.config.fields import Block
 from fdcore.config.network_models import NetworkBlock
 
@@ -56,6 +56,8 @@ def path_problem(keys: tuple[str, ...]) -> str | None:
             remedy = f"end it at `{dotted(keys[:depth])}`"
         elif ANY_NAME in children:
             remedy = "put a tier's name between the dots"
+        elif longer := [".".join(path) for path in all_paths() if path[-len(keys) :] == keys]:
+            remedy = f"did you mean {either(longer).replace(ANY_NAME, 'NAME')}?"
         elif depth == 0 and key in NetworkBlock.remedies:
             remedy = NetworkBlock.remedies[key]
         else:

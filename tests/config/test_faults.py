@@ -49,6 +49,7 @@ FAULTS = [
     (SWEPT, "{}", 16, "main.sweep", "is empty"),
     (SWEPT, "users.densty: [1]", 17, "users.densty", "did you mean `density`"),
     (SWEPT, "tiers.smal.density: [1]", 17, "tiers.smal.density", "did you mean `small`"),
+    (SWEPT, "density: [1]", 17, "density", "tiers.NAME.density or users.density"),
     (SWEPT, "network.shadowing: [1]", 17, "network.shadowing", "leave that out"),
     (SWEPT, "shadowing.db: [1]", 17, "shadowing.db", "end it at `shadowing`"),
     (SWEPT, "fading.rician: 1\n      fading: none", 18, "sweep.fading", "only one"),

@@ -35,6 +35,7 @@ def test_points_run_by_case_and_then_with_the_last_axis_fastest():
         ("users.power", ("14 dBm", "46 dBm"), "linear", [0.0251188643151, 1, 39.8107170553], "W", True),
         ("users.power", ("10 mW", "30 dBm"), "log", [0.01, 0.1, 1], "W", True),
         ("shadowing", ("0 dB", "12 dB"), None, [0, 4, 8, 12], "dB", False),
+        ("path_loss_at_1m", (-0.1, 0.3), None, [-0.1, 0, 0.1, 0.2, 0.3], "dB", False),
         ("bandwidth", ("5 MHz", "5 MHz"), None, [5e6], "Hz", False),
         ("fading.nakagami", (1, 3), None, [1, 2, 3], "", False),
     ],
