@@ -1,0 +1,16 @@
+"""The two queues of one link with fixed mean rates (Algorithms 1 and 2, and Proposition 3)."""
+
+from fdcore.scheduling.link_queues.prediction import DEFAULT_LOADS, default_loads, predicted, stable_boundary
+from fdcore.scheduling.link_queues.simulation import LinkRun, Verdict, simulate
+from fdcore.scheduling.rates import ModeRates
+
+__all__ = [
+    "DEFAULT_LOADS",
+    "LinkRun",
+    "ModeRates",
+    "Verdict",
+    "default_loads",
+    "predicted",
+    "simulate",
+    "stable_boundary",
+]

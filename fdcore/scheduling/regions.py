@@ -1,0 +1,109 @@
+"""Rate regions and scheduled sum rates (Proposition 2 of Liu and Hu)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdcore.network import FloatArray, Link, Network, PerLink, Receivers
+from fdcore.scheduling.polygons import from_origin, time_sharing_hull
+from fdcore.scheduling.rates import rate_table
+
+REGIONS = ("hd", "fd", "inf", "sup", "self_consistent", "tdd")
+
+# Rates fall fastest near ν = 0, so they are computed and interpolated on an even grid of √ν.
+_ROOTS = np.arange(21) / 20
+_CURVE_FRACTIONS = np.arange(101) / 100
+_HEAVY_SHARE = 0.75
+_COLUMN = {"ul": 0, "dl": 1}
+
+
+def networks(network: Network) -> list[Network]:
+    """A grid of ν at the network's ε, the same grid at ε = 0, half duplex, and the TDD uplink."""
+    grid = [
+        replace(network, fd_fraction=float(root**2), self_interference=epsilon)
+        for epsilon in (network.self_interference, Receivers())
+        for root in _ROOTS
+    ]
+    return [*grid, network.half_duplex(), network.tdd_uplink()]
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """What one network can carry. Rates are in nats/s/Hz, and arrays end in an axis (ul, dl)."""
+
+    full: FloatArray  # (U_ν, D_ν) on the grid of ν
+    cancelled: FloatArray  # the same at ε = 0
+    half: FloatArray  # (U_H, D_H)
+    tdd_uplink: float
+
+    @classmethod
+    def from_rates(cls, rates: Sequence[PerLink[float]]) -> "Regions":
+        """From the rates of `networks`, in order."""
+        table = rate_table(rates, 2 * len(_ROOTS) + 2)
+        full, cancelled = np.split(table[:-2], 2)
+        return cls(full, cancelled, table[-2], float(table[-1, 0]))
+
+    def rates_at(self, nu: float) -> PerLink[float]:
+        """The full-duplex rates D_ν and U_ν."""
+        uplink, downlink = _interpolate(self.full, nu).tolist()
+        return PerLink(downlink, uplink)
+
+    def boundary(self, name: str) -> FloatArray:
+        """Vertices (ul, dl) of a region: the origin, then from the downlink axis to the uplink axis."""
+        if name not in REGIONS:
+            raise ValueError(f"region is {name!r}; it must be one of {', '.join(REGIONS)}")
+        alone, both = np.diag(self.half), self.full[-1:]
+        if name == "self_consistent":
+            return from_origin(self._curves(self_consistent=True))
+        if name == "sup":
+            return time_sharing_hull(np.vstack([alone, self._curves(self_consistent=False)]))
+        tdd = np.diag([self.tdd_uplink, self.half[1]])
+        return time_sharing_hull({"hd": alone, "fd": both, "inf": np.vstack([alone, both]), "tdd": tdd}[name])
+
+    def sum_rate(self, traffic: Link, nu: ArrayLike, self_consistent: bool = False) -> Any:
+        """(1 - ν)·D_H + ν·(D_ν + U_ν) where `traffic` is "dl", or its mirror image; shaped like `nu`.
+
+        If `self_consistent`, the half-duplex slots hear the users of other cells: D_H becomes D_ν at ε = 0.
+        """
+        return self._scheduled(traffic, nu, self_consistent).sum(axis=-1)
+
+    def time_shared(self, traffic: Link) -> float:
+        """The sum rate of half duplex that gives the `traffic` link 75% of the time."""
+        heavy = _COLUMN[traffic]
+        return float(_HEAVY_SHARE * self.half[heavy] + (1 - _HEAVY_SHARE) * self.half[1 - heavy])
+
+    def best_fraction(self, traffic: Link, self_consistent: bool = False) -> tuple[float, float]:
+        """ν* and its sum rate. The sum rate need not be concave, and ν* may be 0 or 1."""
+        low, high = 0.0, 1.0
+        for _ in range(2):
+            fractions = np.linspace(low, high, 2001)
+            sums = self.sum_rate(traffic, fractions, self_consistent)
+            best = int(np.argmax(sums))
+            low, high = fractions[max(best - 1, 0)], fractions[min(best + 1, len(fractions) - 1)]
+        return float(fractions[best]), float(sums[best])
+
+    def _scheduled(self, traffic: Link, nu: ArrayLike, self_consistent: bool) -> FloatArray:
+        """The rates with a share ν of the time in full duplex, and the rest given to `traffic`."""
+        share = np.asarray(nu, dtype=np.float64)[..., None]
+        alone = _interpolate(self.cancelled, nu) if self_consistent else self.half
+        heavy = np.eye(2)[_COLUMN[traffic]]
+        return np.asarray(share * _interpolate(self.full, nu) + (1 - share) * alone * heavy)
+
+    def _curves(self, self_consistent: bool) -> FloatArray:
+        """From (0, D_H) to point f, and on to (U_H, 0)."""
+        there = self._scheduled("dl", _CURVE_FRACTIONS, self_consistent)
+        return np.vstack([there, self._scheduled("ul", _CURVE_FRACTIONS[::-1], self_consistent)])
+
+
+def _interpolate(grid_rates: FloatArray, nu: ArrayLike) -> FloatArray:
+    from scipy.interpolate import CubicSpline
+
+    fractions = np.asarray(nu, dtype=np.float64)
+    if not np.all((fractions >= 0) & (fractions <= 1)):
+        raise ValueError(f"nu is {nu!r}; it must be from 0 to 1")
+    rates = np.maximum(CubicSpline(_ROOTS, grid_rates)(np.sqrt(fractions)), 0)
+    # The spline rounds at its last knot, and point f must be the same vertex in every region.
+    return np.where(fractions[..., None] == 1, grid_rates[-1], rates)
