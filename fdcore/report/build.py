@@ -1,15 +1,60 @@
 """From a run's tables to its figures and page."""
 
-from html import escape
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 from fdcore.config import Sweep
+from fdcore.report import draw, page
+from fdcore.report.chart import Chart
+from fdcore.report.claims import judge
+from fdcore.report.figures import charts_of
+from fdcore.report.results import Results, load
+from fdcore.sweep.names import file_names
+
+_MOST_FIGURES = 150  # keeps the page under 20 MB, and the drawing within minutes
+_FIGURES_A_PROCESS = 5  # fewer do not repay its start
 
 
 def render(sweep: Sweep, tables: Path, destination: Path, cores: int = 1) -> None:
     """Read the CSV files in `tables`; write report.html and figures/ in `destination`."""
-    (destination / "figures").mkdir(parents=True, exist_ok=True)
-    items = "".join(f'<li><a href="tables/{p.name}">{p.name}</a>' for p in sorted(tables.glob("*.csv")))
-    title = escape(sweep.report.title or sweep.source.stem)
-    page = f'<!doctype html><meta charset="utf-8"><title>{title}</title><h1>{title}</h1><ul>{items}</ul>'
-    (destination / "report.html").write_text(page, encoding="utf-8")
+    results = load(sweep, tables)
+    names = file_names(scenario.name for scenario in sweep.scenarios)
+    planned = list(_plan(results))
+    stems = _stems([(names[one.scenario.name], chart) for one, chart in planned])
+    folder = destination / "figures"
+    folder.mkdir(parents=True, exist_ok=True)
+    plates = [chart.plate for _, chart in planned]
+    titles = [None if chart.minor else one.scenario.plot.title for one, chart in planned]
+    paths = [folder / stem for stem in stems]
+    if (workers := min(cores, len(planned) // _FIGURES_A_PROCESS)) > 1:
+        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+            previews = list(pool.map(draw.save, plates, titles, paths))
+    else:
+        previews = list(map(draw.save, plates, titles, paths))
+    figures: dict[Results, list[page.Figure]] = {one: [] for one in results}
+    for (one, chart), stem, preview in zip(planned, stems, previews, strict=True):
+        figures[one].append(page.Figure(chart, stem, preview))
+    sections = [page.Section(one, names[one.scenario.name], drawn) for one, drawn in figures.items()]
+    html = page.compose(sweep, sections, judge(results) if sweep.report.claims else [], tables)
+    (destination / "report.html").write_text(html, encoding="utf-8")
+
+
+def _plan(results: Sequence[Results]) -> Iterator[tuple[Results, Chart]]:
+    """The charts to draw. If there are too many, each scenario gives up its last ones."""
+    charts = [sorted(charts_of(one), key=lambda chart: chart.minor) for one in results[:_MOST_FIGURES]]
+    ranked = sorted((rank, place) for place, own in enumerate(charts) for rank in range(len(own)))
+    for place, rank in sorted((place, rank) for rank, place in ranked[:_MOST_FIGURES]):
+        yield results[place], charts[place][rank]
+
+
+def _stems(charts: Sequence[tuple[str, Chart]]) -> list[str]:
+    """File names without a suffix, distinct also where case is ignored."""
+    stems: dict[str, str] = {}
+    for scenario, chart in charts:
+        stem = f"fig{chart.paper_number}_{scenario}" if chart.paper_number else f"{scenario}_{chart.kind}"
+        while stem.lower() in stems:
+            stem += "_"
+        stems[stem.lower()] = stem
+    return list(stems.values())

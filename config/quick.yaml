@@ -1,0 +1,34 @@
+# Every task and every stage, at a loose precision. It tells whether an installation works.
+seed: 1
+
+report: {title: A quick run of every task, claims: true}
+
+network:
+  tiers:
+    macro: {density: 1, power: 40 W}
+    small: {density: 50, power: 1 W}
+  users: {density: 200, power: 100 mW}
+  self_interference: {user: -100 dB, bs: -100 dB}
+
+montecarlo: {precision: 5%}
+
+scenarios:
+  rates:
+    sweep: {tiers.small.density: [20, 100]}
+    cases:
+      Half duplex: {fd_fraction: 0, self_interference: {user: 0, bs: 0}}
+      Full duplex: {}
+    tasks: [bound, refined, montecarlo, montecarlo_idealized]
+    coverage: {thresholds_db: [-10, 0, 10, 20], percentiles: [5]}
+
+  one_network:
+    tasks: [drop, regions, break_even]
+
+  queues:
+    tasks: [scheduling, network_queues]
+    montecarlo: {precision: 20%}
+    scheduling:
+      policies: [downlink_opportunistic, half_duplex]
+      arrivals: [{ul: 0.01, dl: 0.05}, {ul: 0.08, dl: 0.4}, {ul: 0.4, dl: 2}]
+      warmup: 200
+      horizon: 1000

@@ -1,0 +1,252 @@
+"""Draws a plate with Matplotlib, as a PDF and a PNG whose bytes depend on nothing but the plate."""
+
+import io
+import math
+import string
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from PIL import Image
+
+from fdcore.report import style
+from fdcore.report.chart import Bars, Curve, Heat, Level, Look, Mark, Panel, Plate, Scale, Shapes, Tag
+from fdcore.report.lettering import Lettering
+from fdcore.report.wording import number
+
+_COLUMN, _PAGE = 3.5, 7.16  # inches, as in IEEE journals
+_DPI = 300
+_CHARACTERS_AN_INCH = 16
+_SETTINGS: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "figure.titlesize": 9,
+    "figure.titleweight": "bold",
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.5,
+    "hatch.linewidth": 0.5,
+    "legend.fontsize": 7,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # names are free text
+    **{f"{axis}tick.labelsize": 7 for axis in "xy"},
+    **{f"{axis}tick.{kind}.width": 0.5 for axis in "xy" for kind in ("major", "minor")},
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.minor.size": 1.5 for axis in "xy"},
+}
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A smaller PNG for the page."""
+
+    png: bytes
+    width: int
+    height: int
+    is_wide: bool
+
+
+def save(plate: Plate, title: str | None, stem: Path) -> Preview:
+    """Write `stem`.pdf and `stem`.png."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()  # a user's matplotlibrc must not change the figures
+        mpl.rcParams.update(_SETTINGS)
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = compose(plate, title)
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
+        figure.set_layout_engine("none")  # both files share the layout, which is the slow part
+        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None, "Creator": "fdcore", "Producer": None})
+    image.save(f"{stem}.png", dpi=(_DPI, _DPI), compress_level=3)
+    small = image.resize((image.width * 3 // 4, image.height * 3 // 4), Image.Resampling.HAMMING)
+    buffer = io.BytesIO()
+    small.convert("P", palette=Image.Palette.ADAPTIVE).save(buffer, "PNG")
+    return Preview(buffer.getvalue(), small.width, small.height, plate.columns > 1)
+
+
+def compose(plate: Plate, title: str | None) -> Figure:
+    width = _COLUMN if plate.columns == 1 else _PAGE
+    rows = math.ceil(len(plate.panels) / plate.columns)
+    letters = Lettering()
+    figure = Figure(dpi=_DPI, layout="constrained")
+    room = int(_CHARACTERS_AN_INCH * (width / plate.columns - 0.5))
+    title_lines = 0
+    for index, panel in enumerate(plate.panels):
+        axes = figure.add_subplot(rows, plate.columns, index + 1)
+        below = plate.panels[index + plate.columns :][:1]
+        _panel(axes, panel, letters, room, plate.is_map)
+        if below and below[0].x.label == panel.x.label:
+            axes.set_xlabel("")
+        if index % plate.columns and plate.panels[index - 1].y.label == panel.y.label:
+            axes.set_ylabel("")
+        if len(plate.panels) > 1 or panel.title:
+            letter = f"({string.ascii_lowercase[index]}) " if len(plate.panels) > 1 else ""
+            heading = letters.fit(letter + panel.title, room, lines=3)
+            axes.set_title(heading)
+            title_lines = max(title_lines, heading.count("\n") + 1)
+    height = rows * (plate.aspect * (width / plate.columns - 0.3) + 0.13 * title_lines + 0.1) + 0.25
+    height += _legend(figure, plate.legend, letters, width)
+    if title:
+        heading = letters.fit(title, int(12 * width), lines=3)
+        figure.suptitle(heading)
+        height += 0.17 * (heading.count("\n") + 1)
+    figure.set_size_inches(width, round(height, 2))
+    if fonts := letters.fallback_fonts():
+        mpl.rcParams["font.family"] = fonts
+        for text in figure.findobj(mpl.text.Text):
+            text.set_fontfamily(fonts)
+    return figure
+
+
+def _panel(axes: Axes, panel: Panel, letters: Lettering, room: int, is_map: bool) -> None:
+    axes.set_xscale("log" if panel.x.log else "linear")
+    axes.set_yscale("log" if panel.y.log else "linear")
+    for order, mark in enumerate(panel.marks):
+        _mark(axes, mark, 2 + order / len(panel.marks) / 4)
+    axes.autoscale_view()
+    axes.set_xlim(*panel.x.limits)
+    axes.set_ylim(*panel.y.limits)
+    axes.set_xlabel(letters.fit(panel.x.label, room))
+    axes.set_ylabel(letters.fit(panel.y.label, 30))
+    is_heat = any(isinstance(mark, Heat) for mark in panel.marks)
+    for axis, scale in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
+        _ticks(axis, scale.log)
+        if scale.ticks is not None:
+            axis.set_ticks(list(scale.ticks), [letters.fit(text, 22) for text in scale.ticks.values()])
+        elif not (is_map or is_heat):
+            axis.grid(True)
+        if scale.mbps:
+            _second_scale(axes, axis, scale)
+    if is_map:
+        axes.set_aspect("equal")
+    elif not is_heat:
+        axes.spines[["top", "right"]].set_visible(False)
+
+
+def _second_scale(axes: Axes, axis: Axis, scale: Scale) -> None:
+    factor = scale.mbps or 1.0
+    functions: Any = (lambda rate: rate * factor, lambda mbps: mbps / factor)
+    if axis is axes.xaxis:
+        other: Axis = axes.secondary_xaxis("top", functions=functions).xaxis
+    else:
+        other = axes.secondary_yaxis("right", functions=functions).yaxis
+    other.set_label_text("Mbit/s")
+    _ticks(other, scale.log, tuple(factor * end for end in axis.get_view_interval()))
+
+
+def _ticks(axis: Axis, log: bool, view: Sequence[float] | None = None) -> None:
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(round(value, 14), 6)))
+    if not log:
+        axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+        return
+    low, high = view or axis.get_view_interval()
+    decades = math.log10(high / low)
+    if decades < 0.8:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    else:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 2.2 else (1,), numticks=7))
+    axis.set_minor_locator(ticker.NullLocator())  # they are slow to draw and add little
+
+
+def _line(look: Look) -> dict[str, Any]:
+    return {
+        "color": look.colour,
+        "linestyle": "none" if look.dash is None else (0, look.dash) if look.dash else "solid",
+        "linewidth": look.width,
+        "marker": look.marker or "none",
+        "markersize": look.size,
+        "markerfacecolor": look.fill or look.colour,
+        "markeredgewidth": min(look.width, 0.9),
+    }
+
+
+def _area(look: Look) -> dict[str, Any]:
+    dash = (0, look.dash) if look.dash else "solid"
+    return {
+        "facecolor": look.fill,
+        "edgecolor": look.colour,
+        "linewidth": look.width,
+        "linestyle": dash,
+        "hatch": look.hatch,
+    }
+
+
+def _mark(axes: Axes, mark: Mark, order: float) -> None:
+    match mark:
+        case Curve(x, y, look, error):
+            if error is not None:
+                bars = {"ecolor": look.colour, "elinewidth": 0.7, "capsize": 1.6, "capthick": 0.7}
+                axes.errorbar(x, y, error, fmt="none", zorder=order, **bars)  # type: ignore[arg-type]
+            axes.plot(x, y, zorder=order, **_line(look))
+        case Bars(x, y, thickness, look, error):
+            known = np.isfinite(x)
+            axes.barh(y[known], x[known], thickness, zorder=order, **_area(look))
+            if error is not None:
+                axes.errorbar(
+                    x, y, xerr=error, fmt="none", ecolor=style.INK, elinewidth=0.7, capsize=1.6, zorder=3
+                )
+        case Shapes(shapes, look) if look.fill:
+            axes.add_collection(PolyCollection(shapes, zorder=order, **_area(look)))
+        case Shapes(shapes, look):
+            lines = {key: _line(look)[key] for key in ("color", "linestyle", "linewidth")}
+            axes.add_collection(LineCollection(shapes, zorder=order, **lines))
+        case Heat():
+            _heat(axes, mark)
+        case Level(value, vertical):
+            (axes.axvline if vertical else axes.axhline)(value, color=style.GREY, linewidth=0.6, zorder=1.8)
+        case Tag(x, y, text):
+            axes.annotate(text, (x, y), (3, 3), textcoords="offset points", style="italic")
+
+
+def _heat(axes: Axes, heat: Heat) -> None:
+    def edges(centres: Any, log: bool) -> Any:
+        at = np.log(centres) if log else centres
+        ends = np.r_[at[0], (at[1:] + at[:-1]) / 2, at[-1]]
+        return np.exp(ends) if log else ends
+
+    xs, ys = edges(heat.x, axes.get_xscale() == "log"), edges(heat.y, axes.get_yscale() == "log")
+    norm = LogNorm() if heat.scale.log else None
+    mesh = axes.pcolormesh(xs, ys, heat.values, norm=norm, cmap="viridis", rasterized=True)
+    bar = axes.figure.colorbar(mesh, label=heat.scale.label, pad=0.03)
+    _ticks(bar.ax.yaxis, heat.scale.log)
+
+
+def _legend(figure: Figure, keys: Sequence[tuple[str, Look]], letters: Lettering, width: float) -> float:
+    """Add the legend under the panels, and return its height in inches."""
+    if not keys:
+        return 0.0
+    labels = [letters.fit(label, 52) for label, _ in keys]
+    lengths = [0.55 + max(map(len, label.split("\n"))) / 18 for label in labels]
+
+    def fits(columns: int) -> bool:
+        return bool(sum(part.max() for part in np.array_split(lengths, columns)) <= width)
+
+    columns = max(filter(fits, range(1, len(keys) + 1)), default=1)
+    columns = math.ceil(len(keys) / math.ceil(len(keys) / columns))
+    handles = [
+        Patch(**_area(look)) if look.fill and not look.marker else Line2D([], [], **_line(look))
+        for _, look in keys
+    ]
+    options = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2, "handletextpad": 0.6}
+    legend = figure.legend(handles, ["."] * len(keys), loc="outside lower center", ncols=columns, **options)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)  # set late, as Matplotlib would drop a label that starts with "_"
+    lines = [label.count("\n") + 1 for label in labels]
+    return 0.1 + 0.15 * max(int(part.sum()) for part in np.array_split(lines, columns))

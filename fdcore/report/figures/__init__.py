@@ -1,0 +1,64 @@
+"""Which figures a scenario gets: one or more for each of its tables, or one of the paper's."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from fdcore.report.chart import Chart
+from fdcore.report.figures import break_even, drop, link_queues, network_queues, rates, regions
+from fdcore.report.results import Results
+from fdcore.sweep import columns
+from fdcore.sweep.columns import Table
+
+Maker = Callable[[Results], Iterator[Chart]]
+
+# Each maker with the table that it cannot do without, in the page's order.
+_AUTOMATIC: dict[Maker, Table] = {
+    drop.drop: columns.DROP_STATIONS,
+    rates.mean_rates: columns.RATES,
+    rates.percentiles: columns.PERCENTILES,
+    rates.coverage: columns.COVERAGE,
+    regions.regions: columns.REGIONS,
+    regions.schemes: columns.BEST_FRACTION,
+    regions.sum_rates: columns.SUM_RATES,
+    regions.best_fraction: columns.BEST_FRACTION,
+    break_even.cancellation: columns.BREAK_EVEN,
+    break_even.gain_curves: columns.DUPLEX_GAIN,
+    break_even.gain: columns.BREAK_EVEN,
+    link_queues.stability: columns.STABILITY,
+    link_queues.backlogs: columns.BACKLOGS,
+    network_queues.against_load: columns.NETWORK_QUEUES,
+    network_queues.capacity: columns.NETWORK_CAPACITY,
+    network_queues.link_map: columns.NETWORK_MAP,
+    rates.cells: columns.CELLS,
+    rates.decoupled_share: columns.DECOUPLING,
+}
+
+
+@dataclass(frozen=True)
+class PaperFigure:
+    number: int
+    maker: Maker
+    table: Table
+    replaces: tuple[Maker, ...] = ()  # besides its own maker
+
+
+PAPER_FIGURES = {
+    "drop": PaperFigure(1, drop.drop, columns.DROP_STATIONS),
+    "link_rates": PaperFigure(2, rates.mean_rates, columns.RATES),
+    "decoupling": PaperFigure(3, rates.sum_by_association, columns.RATES, (rates.mean_rates,)),
+    "regions": PaperFigure(4, regions.regions, columns.REGIONS, (regions.schemes, regions.best_fraction)),
+    "scheduled_rates": PaperFigure(
+        5, regions.schemes, columns.BEST_FRACTION, (regions.regions, regions.sum_rates)
+    ),
+}
+
+
+def charts_of(results: Results) -> list[Chart]:
+    makers = [maker for maker, table in _AUTOMATIC.items() if table in results]
+    charts = []
+    paper = PAPER_FIGURES.get(results.scenario.plot.figure or "")
+    if paper and paper.table in results:
+        makers = [maker for maker in makers if maker not in (paper.maker, *paper.replaces)]
+        charts = list(paper.maker(results))
+        charts[0] = replace(charts[0], paper_number=paper.number)
+    return charts + [chart for maker in makers for chart in maker(results)]

@@ -1,0 +1,138 @@
+"""The figure of task `drop`: a part of one real network."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fdcore.network import LINKS, FloatArray, Link, Network
+from fdcore.report import style
+from fdcore.report.chart import Chart, Curve, Look, Mark, Panel, Plate, Scale, Shapes
+from fdcore.report.dimensions import evenly
+from fdcore.report.figures.link_queues import each_point
+from fdcore.report.layout import floats
+from fdcore.report.results import Results
+from fdcore.report.wording import capital, name
+from fdcore.sweep.columns import DROP_STATIONS, DROP_USERS
+
+_STATIONS_IN_VIEW = 32
+_MOST_USERS = 300
+_MOST_TIER_KEYS = 6
+_PIXELS = 360  # along a side of the grid on which cell borders are traced
+_DECOUPLED = style.series(2).colour
+
+_CELL = Look("#8c8c8c", fill=style.WHITE, width=0.5)
+_KEYS = {
+    "user": ("User and its link", Look(style.GREY, style.SOLID, "o", width=0.45, size=1.7)),
+    "decoupled": ("Decoupled user", Look(_DECOUPLED, style.SOLID, "D", width=0.8, size=2.9)),
+    "void": ("Void cell", replace(_CELL, fill="#dcdcdc")),
+}
+
+
+def drop(results: Results) -> Iterator[Chart]:
+    for suffix, where, stations, notes in each_point(results, results[DROP_STATIONS]):
+        point = int(stations["point"].iloc[0])
+        network, side = results.networks[point], float(stations["side"].iloc[0])
+        width = min(side, float(np.sqrt(_STATIONS_IN_VIEW / network.densities.sum())))
+        users = (
+            results[DROP_USERS]
+            if DROP_USERS in results
+            else pd.DataFrame(columns=[*DROP_USERS.columns, "point"])
+        )
+        stations, users = _centred(network, stations, users[users["point"] == point], side)
+        users = users[(users[["x", "y"]].abs() < width / 2).all(axis=1)]
+        if len(users) > _MOST_USERS:
+            notes = [*notes, f"Only {_MOST_USERS} of the {len(users):,} users in view are drawn."]
+            users = users.iloc[evenly(range(len(users)), _MOST_USERS)]
+        looks = _tier_looks(network)
+        x, y = (Scale(f"{axis} (m)", limits=(-width / 2, width / 2)) for axis in "xy")
+        panels = []
+        for link in LINKS:
+            marks = [*_cells(network, link, stations, width), *_users(link, stations, users, side)]
+            for tier, look in looks.items():
+                rows = stations[stations["tier"] == tier]
+                for void, fill in ((False, None), (True, style.WHITE)):
+                    spots = floats(rows[rows[f"void_{link}"] == void], "x", "y")
+                    marks.append(Curve(spots[:, 0], spots[:, 1], replace(look, fill=fill)))
+            panels.append(Panel(capital(name(link)), x, y, marks))
+        legend = [
+            *((f"{tier} BS", look) for tier, look in list(looks.items())[:_MOST_TIER_KEYS]),
+            *_KEYS.values(),
+        ]
+        caption = (
+            "Part of one simulated network, centred on a BS of the strongest tier. A hollow BS has no user "
+            "on that link. A decoupled user sends to one BS and listens to another."
+        )
+        if any(rule.random != "none" for rule in network.rules):
+            caption += " Borders ignore the random part of the association, so some links cross them."
+        plate = Plate(panels, legend, notes, columns=2, aspect=0.92, is_map=True)
+        yield Chart(f"drop{suffix}", f"Cells and links{where}", caption, [DROP_STATIONS, DROP_USERS], plate)
+
+
+def _wrapped(offsets: FloatArray, side: float) -> FloatArray:
+    return (offsets + side / 2) % side - side / 2
+
+
+def _centred(
+    network: Network, stations: pd.DataFrame, users: pd.DataFrame, side: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Both tables, shifted around the torus."""
+    powers = stations["tier"].map({tier.name: tier.power for tier in network.tiers})
+    centre = floats(stations, "x", "y")[int(powers.argmax())]
+
+    def shifted(rows: pd.DataFrame) -> pd.DataFrame:
+        x, y = _wrapped(floats(rows, "x", "y") - centre, side).T
+        return rows.assign(x=x, y=y)
+
+    return shifted(stations), shifted(users)
+
+
+def _tier_looks(network: Network) -> dict[str, Look]:
+    strongest_first = sorted(network.tiers, key=lambda tier: -tier.power)
+    return {
+        tier.name: Look(style.series(slot).colour, marker="^sovPX"[rank % 6], size=4 if rank else 7.5)
+        for rank, tier in enumerate(strongest_first)
+        for slot in [(0, 1, 3, 4, 5, 6, 7)[rank % 7]]
+    }
+
+
+def _cells(network: Network, link: Link, stations: pd.DataFrame, width: float) -> list[Mark]:
+    """Weighted Voronoi cells. Each border is the zero contour of a BS's lead over the best of the others."""
+    from contourpy import contour_generator
+
+    weights = network.bias_moments(link, network.delta) ** 0.5
+    reach = stations["tier"].map({tier.name: w for tier, w in zip(network.tiers, weights, strict=True)})
+    spots, scales = floats(stations, "x", "y"), reach.to_numpy(dtype=np.float64)
+    grid = np.linspace(-0.51 * width, 0.51 * width, _PIXELS)
+
+    def distance(station: int) -> FloatArray:
+        x, y = spots[station]
+        return np.asarray(np.hypot(grid - x, grid[:, None] - y) / scales[station])
+
+    best, second = np.full((2, _PIXELS, _PIXELS), np.inf)
+    owner = np.zeros(best.shape, dtype=int)
+    nearest = np.hypot(*np.maximum(np.abs(spots) - grid[-1], 0).T) / scales
+    for station in np.argsort(nearest, kind="stable").tolist():
+        if nearest[station] > second.max():
+            break
+        own = distance(station)
+        owner[own < best] = station
+        best, second = np.minimum(best, own), np.minimum(second, np.maximum(best, own))
+    marks: list[Mark] = []
+    # Largest weight first, as a weak BS's cell may be a hole in a strong one's.
+    for station in sorted(np.unique(owner).tolist(), key=lambda station: -scales[station]):
+        lead = np.where(owner == station, second, best) - distance(station)
+        lead[[0, -1]] = lead[:, [0, -1]] = -np.abs(lead).max()  # closes cells that leave the view
+        borders = [np.asarray(line) for line in contour_generator(grid, grid, lead).lines(0)]
+        marks.append(Shapes(borders, _KEYS["void"][1] if stations[f"void_{link}"].iloc[station] else _CELL))
+    return marks
+
+
+def _users(link: Link, stations: pd.DataFrame, users: pd.DataFrame, side: float) -> Iterator[Mark]:
+    is_decoupled = users["station_dl"] != users["station_ul"]
+    for key, rows in (("user", users[~is_decoupled]), ("decoupled", users[is_decoupled])):
+        look, starts = _KEYS[key][1], floats(rows, "x", "y")
+        ends = floats(stations.set_index("station").loc[rows[f"station_{link}"]], "x", "y")
+        yield Shapes(list(np.stack([starts, starts + _wrapped(ends - starts, side)], axis=1)), look)
+        yield Curve(starts[:, 0], starts[:, 1], replace(look, dash=None))

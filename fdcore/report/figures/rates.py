@@ -1,0 +1,145 @@
+"""Figures of the rate methods: means, percentiles, coverage and cell statistics."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fdcore.network import LINKS
+from fdcore.report.chart import Chart, Plate
+from fdcore.report.dimensions import Dimension, numbers, words
+from fdcore.report.layout import Measure, arrange
+from fdcore.report.results import Results
+from fdcore.report.wording import SIMULATED, capital, listing, name, percentile
+from fdcore.sweep.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
+
+LINK = words("link", "link", LINKS)
+_FEW_LEVELS = 3  # with more thresholds or percentiles than this, they make the x axis
+
+
+def _methods(frame: pd.DataFrame) -> Dimension:
+    return words("method", "method", frame["method"])
+
+
+def _credit(frame: pd.DataFrame) -> str:
+    methods = list(frame["method"].unique())
+    intervals = " Error bars are 95% intervals." if set(methods) & set(SIMULATED) else ""
+    return f"by {listing([name(method) for method in methods])}.{intervals}"
+
+
+def _by_link(results: Results, frame: pd.DataFrame, measure: Measure, *first: Dimension) -> Plate:
+    """A panel for each link. `first` is a table's own dimension, such as the percentile."""
+    is_curve = bool(first) and len(first[0]) > _FEW_LEVELS
+    x = first[0].column if is_curve and not results.scenario.plot.x else results.x_path
+    if first and not is_curve:
+        first = (replace(first[0], positions=None),)
+    dimensions = [*results.dimensions, *first]
+    return arrange(frame, measure, dimensions, x, across=LINK, variant=_methods(frame), heat=not is_curve)
+
+
+def mean_rates(results: Results) -> Iterator[Chart]:
+    frame = results[RATES]
+    measure = Measure("rate", f"Mean rate ({results.unit})", "ci95", results.mbps, may_be_log=True)
+    plate = _by_link(results, frame, measure)
+    caption = f"The typical user's mean rate on each link, {_credit(frame)}"
+    yield Chart("rates", "Mean rates", caption, [RATES], plate)
+    has_second_scale = any(panel.x.mbps or panel.y.mbps for panel in plate.panels)
+    if frame["rate_mbps"].notna().any() and not has_second_scale:
+        frame = frame.assign(ci95=frame["ci95"] * frame["rate_mbps"] / frame["rate"])
+        measure = Measure("rate_mbps", "Mean rate (Mbit/s)", "ci95", may_be_log=True)
+        plate = _by_link(results, frame.dropna(subset="rate_mbps"), measure)
+        yield Chart("rates_mbps", "Mean rates in Mbit/s", caption, [RATES], plate)
+
+
+def sum_by_association(results: Results) -> Iterator[Chart]:
+    """A curve for each association rule, whether the rules are swept or are the cases."""
+    rates = results[RATES]
+    downlink, uplink = (rates[rates["link"] == link].reset_index(drop=True) for link in LINKS)
+    frame = downlink.assign(
+        rate=downlink["rate"] + uplink["rate"],
+        ci95=np.add(downlink["ci95"], uplink["ci95"]),
+        converged=downlink["converged"] & uplink["converged"],
+    )
+    rule = next((d for d in results.dimensions if d.column == "association" and len(d) > 1), None)
+    if rule and results.x_path in (None, rule.column):
+        rule = None
+    measure = Measure("rate", f"Sum rate ({results.unit})", "ci95", results.mbps)
+    others = [dimension for dimension in results.dimensions if dimension is not rule]
+    plate = arrange(frame, measure, others, results.x_path, colour=rule, variant=_methods(frame))
+    caption = f"Downlink plus uplink mean rate, {_credit(frame)}"
+    if frame["ci95"].notna().any():
+        caption += " They add the two links' intervals, which errs on the wide side."
+    yield Chart("sum_rate", "Sum rate by association rule", caption, [RATES], plate)
+
+
+def percentiles(results: Results) -> Iterator[Chart]:
+    frame = results[PERCENTILES]
+    levels = numbers("percentile", "percentile", frame["percentile"], "%")
+    labels = {level: capital(percentile(float(level))) for level in levels.labels}
+    levels = replace(levels, labels=labels, named=True)
+    measure = Measure("rate", f"Rate ({results.unit})", "ci95", results.mbps, may_be_log=True)
+    if len(levels) > _FEW_LEVELS or all(len(dimension) == 1 for dimension in results.dimensions):
+        caption = f"The rate that a given share of users falls below, {_credit(frame)}"
+        plate = _by_link(results, frame, measure, levels)
+        yield Chart("percentiles", "Rate percentiles", caption, [PERCENTILES], plate)
+        return
+    for rank, (level, label) in enumerate(labels.items()):
+        rows = frame[frame["percentile"] == level]
+        caption = f"The rate that {level:g}% of users fall below, {_credit(frame)}"
+        plate = _by_link(results, rows, replace(measure, label=f"{label} ({results.unit})"))
+        yield Chart(f"percentile_{rank + 1}", f"{label} of the rate", caption, [PERCENTILES], plate, rank > 0)
+
+
+def coverage(results: Results) -> Iterator[Chart]:
+    frame = results[COVERAGE]
+    thresholds = numbers("threshold_db", "SINR threshold", frame["threshold_db"], "dB")
+    plate = _by_link(results, frame, Measure("coverage", "Coverage", "ci95", limits=(0, 1.02)), thresholds)
+    threshold = "the threshold" if len(thresholds) > 1 else next(iter(thresholds.labels.values()))
+    caption = f"The chance that the typical user's SINR exceeds {threshold}, {_credit(frame)}"
+    yield Chart("coverage", "Coverage", caption, [COVERAGE], plate)
+
+
+def _distinct_cells(results: Results, frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows without repeats along ν, ε, noise or bandwidth, none of which moves a user to another cell."""
+    cases = results.scenario.cases
+    for axis in results.scenario.axes:
+        if axis.keys[0] in ("fd_fraction", "self_interference", "noise", "bandwidth"):
+            frame = frame[frame[axis.path] == axis.values[0]]
+    if len(cases) == 1:
+        return frame
+    firsts: dict[object, str] = {}
+    for case, points in frame.groupby("case", sort=False)["point"]:
+        firsts.setdefault(tuple(results.networks[point].geometry() for point in points.unique()), str(case))
+    return frame[frame["case"].isin(firsts.values())]
+
+
+def cells(results: Results) -> Iterator[Chart]:
+    frame = _distinct_cells(results, results[CELLS])
+    names = {tier: tier for tier in frame["tier"].unique()}
+    tiers = Dimension("tier", "tier", names)
+    for column, label, title, text in (
+        ("non_void", "Share of BSs with users", "Non-void base stations", "BSs that have at least one user"),
+        ("share", "Share of users", "Users by tier", "users that each tier serves"),
+    ):
+        if column == "share" and len(tiers) == 1:
+            continue
+        measure = Measure(column, label, f"{column}_ci95", limits=(0, 1.04))
+        dimensions = [tiers, *results.dimensions]
+        plate = arrange(
+            frame, measure, dimensions, results.x_path, across=LINK, variant=_methods(frame), heat=True
+        )
+        caption = f"The share of {text}, {_credit(frame).replace(name('bound'), 'Lemma 2')}"
+        legend = [("Lemma 2" if key == name("bound") else key, look) for key, look in plate.legend]
+        yield Chart(column, title, caption, [CELLS], replace(plate, legend=legend), minor=True)
+
+
+def decoupled_share(results: Results) -> Iterator[Chart]:
+    frame = _distinct_cells(results, results[DECOUPLING])
+    if frame["share"].gt(0).any() and frame["point"].nunique() > 1:
+        measure = Measure("share", "Share of users", "ci95")
+        plate = arrange(
+            frame, measure, results.dimensions, results.x_path, variant=_methods(frame), heat=True
+        )
+        caption = f"The share of users that send to one BS and listen to another, {_credit(frame)}"
+        yield Chart("decoupled", "Decoupled users", caption, [DECOUPLING], plate, minor=True)

@@ -1,0 +1,131 @@
+"""What a scenario's tables say, in a few sentences."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from fdcore.network import LINKS
+from fdcore.report.results import Results, best_method
+from fdcore.report.wording import capital, change, count, listing, name, number, percent, percentile, span
+from fdcore.sweep import columns
+from fdcore.sweep.columns import Table
+
+
+def findings(results: Results) -> list[str]:
+    return [text for table, tell in _TELLERS if table in results for text in tell(results, results[table])]
+
+
+def _best_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[frame["method"] == best_method(frame)]
+
+
+def _by_link(rows: pd.DataFrame, column: str, show: "Callable[[pd.Series[float]], str]") -> str:
+    return listing([f"{show(rows.loc[rows['link'] == link, column])} in the {name(link)}" for link in LINKS])
+
+
+def _rates(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    rows, method = _best_rows(frame), best_method(frame)
+    yield f"By the {name(method)}, the mean rate is {_by_link(rows, 'rate', results.rates)}."
+    if results.scenario.size > 1:
+        uplink = rows[rows["link"] == "ul"].set_index("point")["rate"]
+        best, worst = (
+            results.describe(int(point)) for point in uplink.index[[uplink.argmax(), uplink.argmin()]]
+        )
+        if uplink.max() > 1.05 * uplink.min():
+            yield f"The uplink is best at “{best}” and worst at “{worst}”."
+    if method == "montecarlo":
+        both = frame[frame["method"] != method].merge(rows, on=["point", "link"], suffixes=("", "_true"))
+        errors = (both["rate"] / both["rate_true"] - 1).groupby(both["method"], sort=False)
+        if parts := [f"the {name(other)} by {span(values, change)}" for other, values in errors]:
+            yield capital(listing(parts).replace(" by ", " differs from it by ", 1)) + "."
+
+
+def _percentiles(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    level = frame["percentile"].min()
+    rows = _best_rows(frame[frame["percentile"] == level])
+    yield f"The rate's {percentile(level)} is {_by_link(rows, 'rate', results.rates)}."
+
+
+def _coverage(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    threshold = min(frame["threshold_db"].unique(), key=abs)
+    rows = _best_rows(frame[frame["threshold_db"] == threshold])
+    shares = _by_link(rows, "coverage", lambda values: span(values, percent))
+    yield f"Coverage at {number(threshold)} dB is {shares}."
+
+
+def _decoupling(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    if (shares := _best_rows(frame)["share"]).gt(0).any():
+        yield f"{span(shares, percent)} of users are decoupled."
+
+
+def _best_fraction(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    for traffic, rows in frame.groupby("traffic", sort=False):
+        full, best = (
+            span(rows[key] / rows["half_duplex"] - 1, change) for key in ("full_duplex", "scheduled")
+        )
+        yield (
+            f"Under {name(traffic)}-heavy traffic, against 75/25 half duplex, pure full duplex changes the "
+            f"sum rate by {full}, and opportunistic scheduling at its best (ν* = "
+            f"{span(rows['nu_star'].round(2))}) by {best}."
+        )
+
+
+def _break_even(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    yield f"As configured, full duplex carries {span(frame['gain'])} times what synchronous TDD does."
+    texts = {
+        "crosses": f"it breaks even with {span(frame['cancellation_db'])} dB of cancellation at the BS",
+        "never": "it loses to TDD however well the BS cancels",
+        "always": "it beats TDD with no cancellation at the BS",
+    }
+    for outcome, rows in frame.groupby("outcome", sort=False):
+        where = f"at {len(rows):,} of {count(len(frame), 'point')} " if len(rows) < len(frame) else ""
+        yield capital(f"{where}{texts[str(outcome)]}.")
+
+
+def _stability(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    decided = frame[frame["verdict"] != "undecided"]
+    agreeing = int(decided["verdict"].eq(decided["predicted"]).sum())
+    undecided = f"; {len(frame) - len(decided):,} more are undecided" if len(decided) < len(frame) else ""
+    yield f"On one link, {agreeing:,} of {count(len(decided), 'verdict')} agree with the predicted regions{undecided}."
+    shares = frame["verdict"].eq("stable").astype(float).groupby(frame["policy"], sort=False).mean()
+    yield f"The share of the loads that stay stable is {_ranking(shares)}."
+
+
+def _network_queues(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    shares = frame.groupby("policy", sort=False)["stable_share"].mean()
+    yield f"In the network, over all loads and both links, the share of stable queues is {_ranking(shares)}."
+
+
+def _network_capacity(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    single = frame["single_link_ul"] + frame["single_link_dl"]
+    share = (frame["arrival_ul"] + frame["arrival_dl"]) / single.where(single > 0)
+    for link, shares in share.dropna().groupby(frame["link"], sort=False):
+        yield f"90% of {name(link)}s are stable up to {span(shares, percent)} of the single-link limit."
+
+
+def _ranking(shares: "pd.Series[float]") -> str:
+    ranked = shares.sort_values(ascending=False, kind="stable")
+    return listing([f"{percent(share)} under {name(policy)}" for policy, share in ranked.items()])
+
+
+def _drop(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    text = f"Of {len(frame):,} BSs dropped, {percent(frame['void_dl'].mean())} have no downlink user"
+    if columns.DROP_USERS in results:
+        users = results[columns.DROP_USERS]
+        decoupled = users["station_dl"].ne(users["station_ul"]).mean()
+        text += f"; of {count(len(users), 'user')}, {percent(decoupled)} are decoupled"
+    yield text + "."
+
+
+_TELLERS: list[tuple[Table, Callable[[Results, pd.DataFrame], Iterator[str]]]] = [
+    (columns.BREAK_EVEN, _break_even),
+    (columns.RATES, _rates),
+    (columns.PERCENTILES, _percentiles),
+    (columns.COVERAGE, _coverage),
+    (columns.DECOUPLING, _decoupling),
+    (columns.STABILITY, _stability),
+    (columns.NETWORK_QUEUES, _network_queues),
+    (columns.NETWORK_CAPACITY, _network_capacity),
+    (columns.BEST_FRACTION, _best_fraction),
+    (columns.DROP_STATIONS, _drop),
+]

@@ -1,0 +1,106 @@
+"""The small tables of numbers on the page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fdcore.network import LINKS
+from fdcore.report.dimensions import evenly
+from fdcore.report.results import Results
+from fdcore.report.wording import capital, estimate, name, number, percent
+from fdcore.sweep.columns import BREAK_EVEN, NETWORK_QUEUES, RATES, STABILITY, TABLES
+
+_MOST_ROWS = 72
+_UNCONVERGED = " †"
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    minor: bool = True  # folded away on the page
+
+
+def listings(results: Results) -> Iterator[Listing]:
+    if NETWORK_QUEUES in results and STABILITY in results:
+        yield from _link_beside_network(results)
+    if BREAK_EVEN in results:
+        yield _break_even(results)
+    if RATES in results:
+        yield _rates(results)
+
+
+def unconverged(results: Results) -> list[int]:
+    """The points with a result that stopped at the sample cap."""
+    frames = (frame for table, frame in results.frames.items() if "converged" in TABLES[table].columns)
+    return sorted({int(point) for frame in frames for point in frame.loc[~frame["converged"], "point"]})
+
+
+def _some_points(results: Results, frame: pd.DataFrame, rows_each: int) -> tuple[pd.DataFrame, str]:
+    size = results.scenario.size
+    points = evenly(range(size), max(_MOST_ROWS // rows_each, 1))
+    rows = frame[frame["point"].isin(points)]
+    note = f"Only {len(points)} of the {size:,} points are listed. " if len(points) < size else ""
+    return rows, note + ("" if rows["converged"].all() else f"{_UNCONVERGED.strip()} Not converged.")
+
+
+def _listing(
+    results: Results, title: str, header: list[str], rows: list[tuple[int, list[str]]], note: str
+) -> Listing:
+    if results.scenario.size == 1:
+        return Listing(title, header, [cells for _, cells in rows], note)
+    return Listing(
+        title, ["Point", *header], [[results.describe(point), *cells] for point, cells in rows], note
+    )
+
+
+def _rates(results: Results) -> Listing:
+    frame, note = _some_points(results, results[RATES], results[RATES]["method"].nunique())
+    rows: dict[tuple[int, str], list[str]] = {}
+    for row in frame.sort_values(["point", "link"], kind="stable").to_dict("records"):
+        mbps = "" if pd.isna(row["rate_mbps"]) else f" ({number(row['rate_mbps'])} Mbit/s)"
+        cell = estimate(row["rate"], row["ci95"]) + mbps + ("" if row["converged"] else _UNCONVERGED)
+        rows.setdefault((row["point"], row["method"]), [capital(name(row["method"]))]).append(cell)
+    header = ["Method", *(capital(name(link)) for link in LINKS)]
+    cells = [(point, cells) for (point, _), cells in rows.items()]
+    return _listing(results, f"Mean rates in {results.unit}, with 95% intervals", header, cells, note)
+
+
+def _break_even(results: Results) -> Listing:
+    frame, note = _some_points(results, results[BREAK_EVEN], 1)
+    rows = []
+    for row in frame.to_dict("records"):
+        needed = {"never": "none is enough", "always": "none is needed"}.get(row["outcome"])
+        gain = number(row["gain"]) + ("" if row["converged"] else _UNCONVERGED)
+        rows.append((row["point"], [gain, needed or f"{row['cancellation_db']:.1f} dB"]))
+    return _listing(results, "Break-even with TDD", ["Duplex gain", "Cancellation needed"], rows, note)
+
+
+def _link_beside_network(results: Results) -> Iterator[Listing]:
+    keys = ["point", "arrival_ul", "arrival_dl"]
+    both = results[NETWORK_QUEUES].merge(
+        results[STABILITY][[*keys, "policy", "verdict"]], on=[*keys, "policy"]
+    )
+    if both.empty:
+        return
+    frame, note = _some_points(results, both, both.groupby(keys).ngroups // both["point"].nunique())
+    rows = []
+    for _, load in list(frame.groupby(keys, sort=False))[:_MOST_ROWS]:
+        first = load.iloc[0]
+        cells = [f"{number(first['arrival_ul'])}, {number(first['arrival_dl'])}"]
+        for _, links in load.groupby("policy", sort=False):
+            shares = " / ".join(percent(share) for share in links.sort_values("link")["stable_share"])
+            cells.append(
+                f"{links['verdict'].iloc[0]}\n{shares}" + ("" if links["converged"].all() else _UNCONVERGED)
+            )
+        rows.append((int(first["point"]), cells))
+    header = [
+        f"Load up, down ({results.unit})",
+        *(capital(name(policy)) for policy in frame["policy"].unique()),
+    ]
+    note = f"Each cell has the verdict on one link, and under it the network's stable downlinks / uplinks. {note}"
+    listing = _listing(results, "One link beside the whole network", header, rows, note)
+    yield Listing(listing.title, listing.header, listing.rows, listing.note, minor=False)

@@ -1,0 +1,140 @@
+"""A run's tables, scenario by scenario and in the report's unit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fdcore.config import Scenario, Sweep
+from fdcore.network import Network
+from fdcore.report.dimensions import Dimension, Value, assign_slots, of_axis
+from fdcore.report.wording import METHODS, number, span
+from fdcore.sweep import columns
+from fdcore.sweep.columns import TABLES, Table
+from fdcore.sweep.csv_tables import read_table
+
+# Tables without a `converged` column take it from one that rests on the same samples.
+_SAME_SAMPLES = {
+    **dict.fromkeys(("coverage", "percentiles", "cells", "decoupling"), columns.RATES),
+    **dict.fromkeys(("regions", "sum_rates"), columns.BEST_FRACTION),
+    "duplex_gain": columns.BREAK_EVEN,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """One scenario's tables. Each has the further columns `point`, a place in `networks`, and `converged`."""
+
+    scenario: Scenario
+    frames: Mapping[str, pd.DataFrame]
+    information: str  # "nats" or "bits"
+    case_slots: Mapping[Value, int]
+
+    def __contains__(self, table: Table) -> bool:
+        return table.name in self.frames
+
+    def __getitem__(self, table: Table) -> pd.DataFrame:
+        return self.frames[table.name]
+
+    @property
+    def unit(self) -> str:
+        return f"{self.information}/s/Hz"
+
+    @cached_property
+    def networks(self) -> list[Network]:
+        return [point.network for point in self.scenario.points()]
+
+    @cached_property
+    def dimensions(self) -> list[Dimension]:
+        """The cases, then the swept paths; `plot.scale` applies to the x axis."""
+        cases: dict[Value, str] = {case: case for case in self.scenario.cases}
+        axes = [
+            of_axis(axis, self.scenario.plot.scale if axis.path == self.x_path else None)
+            for axis in self.scenario.axes
+        ]
+        return [Dimension("case", "case", cases, named=True, slots=self.case_slots), *axes]
+
+    @cached_property
+    def x_path(self) -> str | None:
+        """The config's choice, or else the longest numeric axis."""
+        numeric = [
+            axis
+            for axis in self.scenario.axes
+            if len(axis.values) > 1 and not any(isinstance(value, str) for value in axis.values)
+        ]
+        longest = max(numeric, key=lambda axis: len(axis.values), default=None)
+        return self.scenario.plot.x or (longest.path if longest else None)
+
+    @cached_property
+    def mbps(self) -> float | None:
+        """Mbit/s for each unit of rate, if all points have one bandwidth."""
+        if any(axis.path == "bandwidth" and len(axis.values) > 1 for axis in self.scenario.axes):
+            return None
+        first = [next(self.scenario.points()).network]
+        widths = {network.bandwidth for network in (self.networks if self.scenario.cases[1:] else first)}
+        if len(widths) > 1 or (hertz := widths.pop()) is None:
+            return None
+        return hertz / 1e6 / (math.log(2) if self.information == "nats" else 1)
+
+    def describe(self, point: int) -> str:
+        """What sets a point apart from the scenario's others."""
+        sizes = [len(values) for values in _levels(self.scenario).values()]
+        places = np.unravel_index(point, sizes)
+        return "; ".join(
+            dimension.describe(values[place])
+            for dimension, values, place in zip(
+                self.dimensions, _levels(self.scenario).values(), places, strict=True
+            )
+            if len(values) > 1
+        )
+
+    def rates(self, values: "pd.Series[float]") -> str:
+        """The range of some rates, with the unit, and in Mbit/s if that is known."""
+        text = f"{span(values)} {self.unit}"
+        return f"{text} ({span(values * self.mbps, number)} Mbit/s)" if self.mbps else text
+
+
+def best_method(frame: pd.DataFrame) -> str:
+    present = set(frame["method"])
+    return next(method for method in METHODS if method in present)
+
+
+def load(sweep: Sweep, folder: Path) -> list[Results]:
+    tables = {name: read_table(sweep, folder, table) for name, table in TABLES.items()}
+    slots: dict[Value, int] = {}  # so that a case keeps its colour in every scenario
+    results = []
+    for scenario in sweep.scenarios:
+        frames = {name: rows[scenario.name] for name, rows in tables.items() if scenario.name in rows}
+        for name, frame in frames.items():
+            frame["point"] = _points(scenario, frame)
+            if sweep.report.unit == "bits":
+                in_nats = [column for column, unit in TABLES[name].columns.items() if "nats" in unit]
+                frame[in_nats] /= math.log(2)
+        for name, frame in frames.items():
+            if "converged" not in frame:
+                source = frames.get(_SAME_SAMPLES[name].name) if name in _SAME_SAMPLES else None
+                frame["converged"] = True if source is None else _converged(frame, source)
+        slots = assign_slots(scenario.cases, slots) | slots
+        results.append(Results(scenario, frames, sweep.report.unit, slots))
+    return results
+
+
+def _levels(scenario: Scenario) -> dict[str, tuple[Value, ...]]:
+    return {"case": scenario.cases} | {axis.path: axis.values for axis in scenario.axes}
+
+
+def _points(scenario: Scenario, frame: pd.DataFrame) -> "pd.Series[int]":
+    point = pd.Series(0, index=frame.index)
+    for column, values in _levels(scenario).items():
+        point = point * len(values) + frame[column].map({value: rank for rank, value in enumerate(values)})
+    return point
+
+
+def _converged(frame: pd.DataFrame, source: pd.DataFrame) -> "pd.Series[bool]":
+    keys = [key for key in ("point", "method", "link") if key in frame and key in source]
+    failed = pd.MultiIndex.from_frame(source.loc[~source["converged"], keys])
+    return pd.Series(~pd.MultiIndex.from_frame(frame[keys]).isin(failed), index=frame.index)
