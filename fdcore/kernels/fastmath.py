@@ -65,7 +65,9 @@ def power32(base: np.float32, exponent: np.float32) -> np.float32:
     octaves = np.int32(np.int32(word - 0x3F3504F3) >> 23)
     mantissa = np.int32(word - (octaves << 23)).view(np.float32)
     z = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
-    log2 = np.float32(octaves) + z * (np.float32(2 / _LN2) + z * z * (np.float32(2 / 3 / _LN2) + z * z * np.float32(2 / 5 / _LN2)))
+    log2 = np.float32(octaves) + z * (
+        np.float32(2 / _LN2) + z * z * (np.float32(2 / 3 / _LN2) + z * z * np.float32(2 / 5 / _LN2))
+    )
     y = min(max(exponent * log2, np.float32(-120)), np.float32(120))
     shifted = y + np.float32(1.5 * 2**23)
     t = (y - (shifted - np.float32(1.5 * 2**23))) * np.float32(_LN2)

@@ -42,7 +42,8 @@ def first_receiver(rng: np.random.Generator) -> int:
 def draw(network: Network, rng: np.random.Generator) -> Draws:
     laws = (*network.channels, network.channel)
     tiers = len(network.tiers)
-    draws = Draws(*np.empty((2, tiers + 1, POOL + LANES), np.float32), np.empty((2, tiers, POOL + LANES), np.float32))
+    gain, shadowing = np.empty((2, tiers + 1, POOL + LANES), np.float32)
+    draws = Draws(gain, shadowing, np.empty((2, tiers, POOL + LANES), np.float32))
     for kind, law in enumerate(laws):
         _draw_gains(law, rng, draws.gain[kind, :POOL], draws.shadowing[kind, :POOL])
     for link, rule in enumerate((network.rules.downlink, network.rules.uplink)):
@@ -62,7 +63,9 @@ def _draw_gains(law: Channel, rng: np.random.Generator, gain: Pool, shadowing: P
     np.multiply(law.fading.sample(rng, POOL), shadowing, out=gain)
 
 
-def _random_part(rule: LinkRule, draws: Draws, tier: int, rng: np.random.Generator) -> FloatArray | Pool | float:
+def _random_part(
+    rule: LinkRule, draws: Draws, tier: int, rng: np.random.Generator
+) -> FloatArray | Pool | float:
     if isinstance(rule.random, LogNormal):
         return rule.random.sample(rng, POOL)
     if rule.random == "none":

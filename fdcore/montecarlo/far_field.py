@@ -38,7 +38,7 @@ def tabulate(channel: Channel, near: float, alpha: float) -> FarField:
     first_loud = np.searchsorted(gain, level * near**alpha)
 
     def over_loud(values: FloatArray) -> FloatArray:
-        return np.append(np.cumsum(values[::-1])[::-1], 0.0)[first_loud]
+        return np.asarray(np.append(np.cumsum(values[::-1])[::-1], 0.0)[first_loud])
 
     spread = over_loud(mass * gain**delta)
     quiet_gain = np.append(0.0, np.cumsum(mass * gain))[first_loud]
@@ -56,7 +56,7 @@ def add_far_field(
     All receivers' loud senders form one Poisson process, taken from the loudest down. So one stream gives
     nearly the same senders at nearby densities.
     """
-    last = min(np.searchsorted(field.depth, depth), len(field.depth) - 1)
+    last = min(int(np.searchsorted(field.depth, depth)), len(field.depth) - 1)
     mean = density * powers.mean() * field.quieter[last]
     for receiver in range(len(heard)):
         heard[receiver] += mean

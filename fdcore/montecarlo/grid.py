@@ -57,7 +57,7 @@ def poisson_points(rng: np.random.Generator, densities: FloatArray, side: int) -
 
 @kernel
 def lattice_points(stream: Stream, per_tile: int, side: int) -> Points:
-    """A golden-ratio lattice, shifted at random in each tile: each point is uniform, and they spread evenly."""
+    """A golden-ratio lattice, shifted at random in each tile: uniform points that spread evenly."""
     x, y = np.empty(per_tile * side * side), np.empty(per_tile * side * side)
     start = np.zeros(side * side + 1, np.int64)
     for tile in range(side * side):

@@ -39,7 +39,7 @@ def pick(
     first: int,
     serving: IntArray,
 ) -> None:
-    """Fill `serving` for the users of `tile` at x, y, who are numbered from `first`, among `count` candidates."""
+    """Fill `serving` for the users of `tile` at x, y, numbered from `first`, from `count` candidates."""
     handicap, tier = cells.handicap, cells.tier
     row, column = divmod(tile, cells.stations.side)
     here_x, here_y, least, best = lanes(np.float32), lanes(np.float32), lanes(np.float32), lanes(np.int32)

@@ -111,4 +111,5 @@ def rates(
     """
     goal = Goal(precision, floor, max_samples)
     tally = run(network, goal, seed, idealized=idealized)
-    return Rates(*tally.rates, converged=goal.shortfall(tally.rates) <= 1, samples=tally.samples)
+    means = tally.rates
+    return Rates(means.downlink, means.uplink, goal.shortfall(means) <= 1, tally.samples)

@@ -100,7 +100,7 @@ def canonical(network: Network) -> Network:
 def fingerprints(network: Network) -> tuple[str, str]:
     """Texts that are equal just when the physics is: one of the geometry, and one of ν, ε and noise.
 
-    They name stored results, so their form is fixed. A new setting may appear only where it is not at its default.
+    They name stored results, so their form is fixed: a new setting may appear only away from its default.
     """
     values = _tier_values(network)
     tiers = sorted((*tier[:4], _describe(tier[4])) for tier in values)
@@ -122,5 +122,5 @@ def _digits(numbers: list[float]) -> str:
 
 
 def drop_seed(network: Network, seed: int) -> int:
-    """The seed of a network's drops. It leaves out ν, ε and noise, so networks that differ there share drops."""
+    """The seed of a network's drops. It leaves out ν, ε and noise, so those do not change the drops."""
     return int(digest(f"{seed} {fingerprints(network)[0]}"), 16)

@@ -78,10 +78,10 @@ def read_table(sweep: Sweep, folder: Path, table: Table) -> "dict[str, pd.DataFr
             frame[name] = frame[name].map({cell: from_cell(cell) for cell in frame[name].unique()})
     scenarios = {scenario.name: scenario for scenario in sweep.scenarios}
     frames = {}
-    for name, rows in frame.groupby("scenario", sort=False):
-        axes = scenarios[str(name)].axes
+    for scenario, rows in frame.groupby("scenario", sort=False):
+        axes = scenarios[str(scenario)].axes
         rows = rows[["case", *(axis.path for axis in axes), *table.columns]].reset_index(drop=True)
         for axis in axes:
             rows[axis.path] = rows[axis.path].map({_cell(value): value for value in axis.values})
-        frames[str(name)] = rows
+        frames[str(scenario)] = rows
     return frames

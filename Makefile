@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
+
+.PHONY: install run test lint test-slow test-slurm test-install validate bench pins
+
+install: $(READY)
+
+$(READY): envs/requirements.txt envs/requirements-dev.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+run: $(READY)
+	$(BIN)/fdcore run config/paper.yaml
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: lint
+	$(PYTEST)
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
+
+# Needs root, and Debian's slurmctld slurmd slurm-client munge iproute2.
+test-slurm: $(READY)
+	$(BIN)/pytest -m slurm
+
+test-install: $(READY)
+	$(PYTEST) -m install
+
+validate: $(READY)
+	$(BIN)/python -m validation
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
+
+# Needs uv. The pins hold for Python 3.11 to 3.13.
+PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+pins:
+	$(PIN) --extra dev --output-file envs/requirements-dev.txt
+	$(PIN) --constraint envs/requirements-dev.txt --output-file envs/requirements.txt

@@ -1,0 +1,5 @@
+import sys
+
+from fdcore.cli import main
+
+sys.exit(main())

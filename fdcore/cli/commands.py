@@ -1,0 +1,94 @@
+"""What each command does. Those that plan a sweep import the numerical stack only when they run."""
+
+import json
+import shlex
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from fdcore.bundle import examples
+from fdcore.config import Sweep, describe, json_schema, load
+from fdcore.sweep.errors import UsageError
+from fdcore.sweep.folder import Folder
+from fdcore.sweep.options import Options, available_cores
+
+_SLURM_CORES = 2
+
+
+def _load(arguments: Namespace) -> Sweep:
+    sweep = load(arguments.config)
+    for warning in sweep.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return sweep
+
+
+def _folder(arguments: Namespace) -> Folder:
+    return Folder.for_config(arguments.config, arguments.out)
+
+
+def init(arguments: Namespace) -> None:
+    folder: Path = arguments.folder
+    config = folder / ("sweep.yaml" if arguments.example == "starter" else f"{arguments.example}.yaml")
+    if config.exists():
+        raise UsageError(f"{config} exists already, and is left as it is. Move it, or name another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    config.write_bytes(examples()[arguments.example].read_bytes())
+    if not (schema := folder / "schema.json").exists():  # for completion in editors
+        schema.write_text(json.dumps(json_schema(), indent=2) + "\n", encoding="utf-8")
+    print(f"Wrote {config}. Run it with: fdcore run {shlex.quote(str(config))}")
+
+
+def check(arguments: Namespace) -> None:
+    sweep = _load(arguments)
+    from fdcore.sweep.survey import forecast
+
+    print(*describe(sweep), "", *forecast(sweep, Options(cores=available_cores())), sep="\n")
+
+
+def run(arguments: Namespace) -> None:
+    from fdcore.sweep.launch import launch
+    from fdcore.sweep.prepare import is_current
+
+    options = Options(
+        cores=arguments.cores or (_SLURM_CORES if arguments.slurm else available_cores()),
+        dask=arguments.dask,
+        slurm=arguments.slurm,
+        partition=arguments.partition,
+        account=arguments.account,
+        memory_mb=arguments.memory,
+        minutes=arguments.time,
+        jobs=arguments.jobs or Options.jobs,
+        job_seconds=arguments.job_seconds,
+        snakemake=tuple(arguments.snakemake),
+    )
+    sweep, folder = _load(arguments), _folder(arguments)
+    launch(sweep, folder, options, print)
+    if not options.snakemake or is_current(sweep, folder):  # Snakemake may have been told not to run
+        print(f"Report: {folder.report}")
+
+
+def status(arguments: Namespace) -> None:
+    sweep = _load(arguments)
+    from fdcore.sweep import survey
+
+    print(*survey.status(sweep, _folder(arguments)), sep="\n")
+
+
+def gc(arguments: Namespace) -> None:
+    sweep, folder = _load(arguments), _folder(arguments)
+    from fdcore.sweep.garbage import Garbage
+    from fdcore.sweep.store import Store
+
+    if not Store(folder.store).names():
+        raise UsageError(f"{folder.root} holds no store; give --out the folder that a run wrote to")
+    with folder.claim(sweep.source):
+        garbage = Garbage.find(sweep, folder)
+        if not (lines := list(garbage.describe())):
+            print("Nothing to delete.")
+            return
+        print("Would delete:", *lines, sep="\n  ")
+        if arguments.yes or (sys.stdin.isatty() and input("Delete? [y/N] ").strip().lower() in ("y", "yes")):
+            garbage.delete()
+            print("Deleted.")
+        else:
+            print("Nothing was deleted. Add --yes to delete.")

@@ -1,0 +1,20 @@
+"""Failures that end a command with a message and no traceback."""
+
+import errno
+
+
+class RunError(RuntimeError):
+    """The run could not finish. The message gives the cause and the remedy."""
+
+
+class UsageError(RunError):
+    """The command cannot be carried out as given."""
+
+
+FULL_DISK = "the disk is full or over quota. The store is intact: free some space, and run the command again"
+
+
+def describe_os_error(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return FULL_DISK
+    return f"{error.filename}: {error.strerror}" if error.filename and error.strerror else str(error)

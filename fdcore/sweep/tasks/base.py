@@ -1,0 +1,87 @@
+"""What a task is: how a point becomes units, units become records, and records become rows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdcore.config import Scenario
+from fdcore.montecarlo.batches import Goal, Schedule
+from fdcore.network import Estimate, FloatArray, Network, PerLink
+from fdcore.network.identity import rounded
+from fdcore.sweep.columns import Table
+from fdcore.sweep.units import Unit, make_unit
+
+Rates = Sequence[PerLink[float]]  # of a unit's needs, in order
+Row = tuple[Table, Sequence[Any]]
+Lookup = Callable[[Unit], FloatArray]  # a finished unit's record; for a batched one, the sum of its batches
+
+
+@dataclass(frozen=True)
+class Request:
+    """One point of one scenario."""
+
+    network: Network
+    scenario: Scenario
+    seed: int
+
+    @property
+    def goal(self) -> Goal:
+        wanted = self.scenario.montecarlo
+        return Goal(rounded(wanted.precision), rounded(wanted.floor), wanted.max_samples)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a batched unit has come."""
+
+    estimates: Sequence[Estimate]  # the means that its goal applies to
+    drops: int
+    samples: int
+
+
+class Task(ABC):
+    name: str
+    version: ClassVar[int]  # raise it when a change moves the task's numbers, so stored ones are not reused
+    stage: ClassVar[str]  # the Snakemake rule that runs it
+    threaded: ClassVar[bool] = False  # its work releases the GIL, so a job can use several cores
+    schedule: ClassVar[Schedule | None] = None  # set if a unit's record is a sum over batches of drops
+
+    @abstractmethod
+    def units(self, request: Request) -> list[Unit]: ...
+
+    @abstractmethod
+    def seconds(self, group: Sequence[Unit]) -> float:
+        """Roughly the core time that one group of units takes."""
+
+    @abstractmethod
+    def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
+        """A record for each unit. A batched task gets the units of one group at a time."""
+
+    @abstractmethod
+    def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]: ...
+
+    def standing(self, total: FloatArray) -> Standing:
+        """For a batched task: what a sum of its records shows."""
+        raise NotImplementedError
+
+    def converged(self, unit: Unit, record: Lookup) -> bool:
+        return unit.goal is None or unit.goal.shortfall(self.standing(record(unit)).estimates) <= 1
+
+    def unit(self, network: Network, **identity: Any) -> Unit:
+        return make_unit(self.name, self.version, network, **identity)
+
+
+def pack(*arrays: ArrayLike) -> FloatArray:
+    """Several arrays as one record: their count, their sizes, then their values."""
+    flat = [np.asarray(array, dtype=np.float64).ravel() for array in arrays]
+    return np.concatenate([[len(flat)], [len(values) for values in flat], *flat])
+
+
+def unpack(record: FloatArray) -> list[FloatArray]:
+    count = int(record[0])
+    ends = (1 + count + np.cumsum(record[1 : 1 + count])).astype(int).tolist()
+    return [record[begin:end] for begin, end in zip([1 + count, *ends], ends, strict=False)]

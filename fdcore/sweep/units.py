@@ -1,0 +1,39 @@
+"""A unit of work, named by a hash of everything that decides its value."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from fdcore.montecarlo.batches import Goal
+from fdcore.network import Network
+from fdcore.network.identity import digest, fingerprints
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """Units with one `key` share their stored batches; the `goal` only says how many of them count."""
+
+    key: str
+    goal: Goal | None
+    task: str = field(compare=False)
+    group: str = field(compare=False)  # units of one group are computed together, on the same drops
+    network: Network = field(compare=False)
+    seed: int | None = field(compare=False)
+    settings: tuple[Any, ...] = field(compare=False)
+    needs: tuple["Unit", ...] = field(compare=False)  # the rates that it builds on
+
+
+def make_unit(
+    task: str,
+    version: int,
+    network: Network,
+    *,
+    seed: int | None = None,
+    settings: tuple[Any, ...] = (),
+    needs: tuple[Unit, ...] = (),
+    goal: Goal | None = None,
+) -> Unit:
+    """`settings` holds strings, whole numbers and rounded floats, whose reprs never change."""
+    geometry, variant = fingerprints(network)
+    inputs = [(need.key, need.goal and tuple(map(float, vars(need.goal).values()))) for need in needs]
+    group = digest(f"{task} {version} {seed} {settings} {inputs} {geometry}")
+    return Unit(digest(f"{group} {variant}"), goal, task, group, network, seed, settings, needs)
