@@ -1,6 +1,6 @@
 """From a run's tables to its figures and page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -21,7 +21,8 @@ def render(sweep: Sweep, tables: Path, destination: Path, cores: int = 1) -> Non
     """Read the CSV files in `tables`; write report.html and figures/ in `destination`."""
     results = load(sweep, tables)
     names = file_names(scenario.name for scenario in sweep.scenarios)
-    planned = list(_plan(results))
+    charts = {one: sorted(charts_of(one), key=lambda chart: chart.minor) for one in results[:_MOST_FIGURES]}
+    planned = _within_limit(charts)
     stems = _stems([(names[one.scenario.name], chart) for one, chart in planned])
     folder = destination / "figures"
     folder.mkdir(parents=True, exist_ok=True)
@@ -36,17 +37,19 @@ def render(sweep: Sweep, tables: Path, destination: Path, cores: int = 1) -> Non
     figures: dict[Results, list[page.Figure]] = {one: [] for one in results}
     for (one, chart), stem, preview in zip(planned, stems, previews, strict=True):
         figures[one].append(page.Figure(chart, stem, preview))
-    sections = [page.Section(one, names[one.scenario.name], drawn) for one, drawn in figures.items()]
+    sections = [
+        page.Section(one, names[one.scenario.name], drawn, one in charts and len(drawn) == len(charts[one]))
+        for one, drawn in figures.items()
+    ]
     html = page.compose(sweep, sections, judge(results) if sweep.report.claims else [], tables)
     (destination / "report.html").write_text(html, encoding="utf-8")
 
 
-def _plan(results: Sequence[Results]) -> Iterator[tuple[Results, Chart]]:
+def _within_limit(charts: Mapping[Results, Sequence[Chart]]) -> list[tuple[Results, Chart]]:
     """The charts to draw. If there are too many, each scenario gives up its last ones."""
-    charts = [sorted(charts_of(one), key=lambda chart: chart.minor) for one in results[:_MOST_FIGURES]]
-    ranked = sorted((rank, place) for place, own in enumerate(charts) for rank in range(len(own)))
-    for place, rank in sorted((place, rank) for rank, place in ranked[:_MOST_FIGURES]):
-        yield results[place], charts[place][rank]
+    ranks = sorted(rank for own in charts.values() for rank in range(len(own)))
+    most = ranks[_MOST_FIGURES] if len(ranks) > _MOST_FIGURES else None
+    return [(results, chart) for results, own in charts.items() for chart in own[:most]]
 
 
 def _stems(charts: Sequence[tuple[str, Chart]]) -> list[str]:

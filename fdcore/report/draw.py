@@ -35,6 +35,8 @@ _SETTINGS: Any = {
     "axes.titlesize": 8,
     "axes.titlelocation": "left",
     "axes.titlepad": 4,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.useoffset": False,
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
     "figure.titlesize": 9,
@@ -72,7 +74,7 @@ def save(plate: Plate, title: str | None, stem: Path) -> Preview:
         canvas = FigureCanvasAgg(figure)
         canvas.draw()  # type: ignore[no-untyped-call]
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
-        figure.set_layout_engine("none")  # both files share the layout, which is the slow part
+        figure.set_layout_engine(None)  # both files share the layout, which is the slow part
         figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None, "Creator": "fdcore", "Producer": None})
     image.save(f"{stem}.png", dpi=(_DPI, _DPI), compress_level=3)
     small = image.resize((image.width * 3 // 4, image.height * 3 // 4), Image.Resampling.HAMMING)
@@ -85,7 +87,7 @@ def compose(plate: Plate, title: str | None) -> Figure:
     width = _COLUMN if plate.columns == 1 else _PAGE
     rows = math.ceil(len(plate.panels) / plate.columns)
     letters = Lettering()
-    figure = Figure(dpi=_DPI, layout="constrained")
+    figure = Figure(dpi=_DPI, layout="compressed" if plate.is_map else "constrained")
     room = int(_CHARACTERS_AN_INCH * (width / plate.columns - 0.5))
     title_lines = 0
     for index, panel in enumerate(plate.panels):
@@ -152,10 +154,10 @@ def _second_scale(axes: Axes, axis: Axis, scale: Scale) -> None:
 
 
 def _ticks(axis: Axis, log: bool, view: Sequence[float] | None = None) -> None:
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(round(value, 14), 6)))
     if not log:
         axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
         return
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 6)))
     low, high = view or axis.get_view_interval()
     decades = math.log10(high / low)
     if decades < 0.8:
@@ -212,7 +214,7 @@ def _mark(axes: Axes, mark: Mark, order: float) -> None:
         case Level(value, vertical):
             (axes.axvline if vertical else axes.axhline)(value, color=style.GREY, linewidth=0.6, zorder=1.8)
         case Tag(x, y, text):
-            axes.annotate(text, (x, y), (3, 3), textcoords="offset points", style="italic")
+            axes.annotate(text, (x, y), (3, 3), textcoords="offset points")
 
 
 def _heat(axes: Axes, heat: Heat) -> None:

@@ -29,7 +29,7 @@ def _rates(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     if results.scenario.size > 1:
         uplink = rows[rows["link"] == "ul"].set_index("point")["rate"]
         best, worst = (
-            results.describe(int(point)) for point in uplink.index[[uplink.argmax(), uplink.argmin()]]
+            results.describe(int(point)) for point in uplink.sort_values(kind="stable").index[[-1, 0]]
         )
         if uplink.max() > 1.05 * uplink.min():
             yield f"The uplink is best at “{best}” and worst at “{worst}”."
@@ -86,7 +86,8 @@ def _stability(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     decided = frame[frame["verdict"] != "undecided"]
     agreeing = int(decided["verdict"].eq(decided["predicted"]).sum())
     undecided = f"; {len(frame) - len(decided):,} more are undecided" if len(decided) < len(frame) else ""
-    yield f"On one link, {agreeing:,} of {count(len(decided), 'verdict')} agree with the predicted regions{undecided}."
+    verdicts = count(len(decided), "verdict")
+    yield f"On one link, {agreeing:,} of {verdicts} agree with the predicted regions{undecided}."
     shares = frame["verdict"].eq("stable").astype(float).groupby(frame["policy"], sort=False).mean()
     yield f"The share of the loads that stay stable is {_ranking(shares)}."
 

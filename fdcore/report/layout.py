@@ -125,14 +125,15 @@ def grid_columns(panels: int, across: Dimension | None = None) -> int:
 
 
 def _positions(rows: pd.DataFrame, dimension: Dimension) -> FloatArray:
-    places = dimension.positions or {value: -rank for rank, value in enumerate(dimension.labels)}
-    return rows[dimension.column].map(places).to_numpy(dtype=np.float64)
+    places = dimension.positions or {value: -1.0 * rank for rank, value in enumerate(dimension.labels)}
+    return np.array([places[value] for value in rows[dimension.column]], dtype=np.float64)
 
 
 def _errors(rows: pd.DataFrame, measure: Measure) -> FloatArray | None:
     if measure.error is None or rows[measure.error].isna().all():
         return None
-    return np.asarray(np.nan_to_num(floats(rows, measure.error), posinf=0), dtype=np.float64)
+    errors = floats(rows, measure.error)
+    return np.where(np.isfinite(errors), errors, 0.0)
 
 
 def _curves(title: str, frame: pd.DataFrame, measure: Measure, x: Dimension, series: list[Series]) -> Panel:

@@ -101,6 +101,6 @@ def _link_beside_network(results: Results) -> Iterator[Listing]:
         f"Load up, down ({results.unit})",
         *(capital(name(policy)) for policy in frame["policy"].unique()),
     ]
-    note = f"Each cell has the verdict on one link, and under it the network's stable downlinks / uplinks. {note}"
+    note = f"Each cell has one link's verdict, and under it the network's stable downlinks / uplinks. {note}"
     listing = _listing(results, "One link beside the whole network", header, rows, note)
     yield Listing(listing.title, listing.header, listing.rows, listing.note, minor=False)

@@ -36,6 +36,7 @@ class Section:
     results: Results
     anchor: str
     figures: Sequence[Figure]
+    has_all_figures: bool
 
     @property
     def title(self) -> str:

@@ -9,6 +9,7 @@ from fdcore.report.wording import SIMULATED
 
 # A variant that is drawn fainter than its sibling: dashed, or with hollow markers.
 _LESSER = ("bound", "montecarlo_idealized", "self_consistent")
+_LESSER_WIDTH = 1.0
 _BAR_HATCHES = {"bound": "////", "refined": "....", "montecarlo_idealized": "xxxx", "self_consistent": "////"}
 
 
@@ -46,7 +47,9 @@ def _curve(base: Look, kind: Value, kinds: list[Value], has_colours: bool) -> Lo
     if len(lines) == 1 and has_colours:
         return Look(base.colour, base.dash)
     is_lesser = kind in _LESSER and len(lines) > 1
-    return Look(base.colour, style.DASHED, width=1.0) if is_lesser else Look(base.colour, style.SOLID)
+    return (
+        Look(base.colour, style.DASHED, width=_LESSER_WIDTH) if is_lesser else Look(base.colour, style.SOLID)
+    )
 
 
 def legend(
@@ -70,4 +73,11 @@ def legend(
 def _grey(look: Look) -> Look:
     is_bar = look.fill is not None and look.marker is None
     fill = style.tint(style.GREY, 0.2 if look.hatch else 0.55) if is_bar else look.fill
-    return replace(look, colour=style.GREY, fill=fill)
+    dash = style.DASHED if look.width == _LESSER_WIDTH else style.SOLID
+    return replace(
+        look,
+        colour=style.GREY,
+        fill=fill,
+        dash=None if look.marker or is_bar else dash,
+        marker=look.marker and "o",
+    )

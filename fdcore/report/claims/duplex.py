@@ -100,7 +100,7 @@ def opportunistic_wins(evidence: Evidence) -> Claim:
 
 
 def _promised_loads(evidence: Evidence, table: Table) -> Iterator[tuple[Results, str, pd.DataFrame]]:
-    """For each algorithm, the rows whose load lies inside `sup` and is heavier on the link that it favours."""
+    """For each algorithm, the rows with a load inside `sup` that is heavier on the link it favours."""
     sups = {
         (_region_key(network), results.scenario.rates_from["regions"]): rows[rows["region"] == "sup"]
         for results, network, rows in evidence.points(REGIONS)

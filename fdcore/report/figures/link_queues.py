@@ -25,7 +25,7 @@ _MOST_POINTS = 4  # that get a figure of their own
 
 
 def each_point(results: Results, frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame, list[str]]]:
-    """For a few points: a suffix for the file, one for the title, the rows, and a note of what is left out."""
+    """For a few points: suffixes for the file and the title, the rows, and a note of what is left out."""
     dimensions, notes = thin(results.dimensions, _MOST_POINTS)
     chosen = [rows for choice in choices(dimensions) if len(rows := choice.rows(frame))]
     for rank, rows in enumerate(chosen, 1):

@@ -62,7 +62,7 @@ def against_load(results: Results) -> Iterator[Chart]:
     policies = words("policy", "policy", frame["policy"])
     timing = results.scenario.scheduling
     run = f"Each drop runs {timing.warmup:,} slots of warm-up, and then {timing.horizon:,} that are measured."
-    delay = "The delay counts only the links that are stable, so a policy that loses its worst links can look quick."
+    delay = "Only stable links count, so a policy that loses its worst links can look quick."
     per_slot = f"Throughput ({results.information}/slot)"
     for measure, title, text, minor in (
         (
@@ -118,7 +118,9 @@ def capacity(results: Results) -> Iterator[Chart]:
             panels.append(Panel(capital(name(policy)), *load_scales(results), marks))
         has_region = bool(predicted_region(results, frame))
         legend = [*[PREDICTED] * has_region, _SINGLE, *_LIMITS.values()]
-        caption = "The load at which 90% of the network's links are stable, beside what one link with the mean rates carries."
+        caption = (
+            "The load at which 90% of links are stable, beside what one link with the mean rates carries."
+        )
         if frame["arrival_ul"].isna().any():
             caption += " A marker is missing where the simulated loads do not bracket 90%."
         plate = Plate(panels, legend, notes, grid_columns(len(panels)), aspect=0.8)

@@ -120,5 +120,5 @@ def best_fraction(results: Results) -> Iterator[Chart]:
         plate = arrange(
             frame, measure, results.dimensions, results.x_path, across=TRAFFIC, variant=_MODELS, heat=True
         )
-        caption = f"The share of time in full duplex with the highest sum rate. {_SELF_CONSISTENT} {_source(results)}"
+        caption = f"The share that maximises the sum rate. {_SELF_CONSISTENT} {_source(results)}"
         yield Chart("nu_star", "Best full-duplex share", caption, [BEST_FRACTION], plate)

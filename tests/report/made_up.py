@@ -1,0 +1,150 @@
+"""Tables of made-up numbers, so that the report is tested without the pipeline."""
+
+import copy
+import math
+
+import numpy as np
+
+from fdcore.config import parse
+from fdcore.report import results
+from fdcore.sweep import columns
+from fdcore.sweep.csv_tables import TableWriter
+
+NETWORK = {
+    "tiers": {"macro": {"density": 1, "power": 40}, "small": {"density": 50, "power": 1}},
+    "users": {"density": 500, "power": 0.1},
+}
+HALF_DUPLEX = {"fd_fraction": 0}
+LINKS = ("dl", "ul")
+RATE_METHODS = ("bound", "refined", "montecarlo", "montecarlo_idealized")
+
+
+def config(scenarios, network=NETWORK, **report):
+    return parse(copy.deepcopy({"network": network, "scenarios": scenarios, "report": report}))
+
+
+def row(table, **values):
+    return table, [({"converged": True} | values).get(column) for column in table.columns]
+
+
+def write(sweep, folder, rows_of):
+    """`rows_of(scenario, network)` gives a point's rows."""
+    folder.mkdir(exist_ok=True)
+    with TableWriter(sweep, folder) as writer:
+        for scenario in sweep.scenarios:
+            for point in scenario.points():
+                writer.write(scenario, point.case, point.values, rows_of(scenario, point.network))
+    return results.load(sweep, folder)
+
+
+def rate(network, link):
+    density = network.densities.sum() * 1e6
+    return (1 if link == "dl" else 0.3) * (1 + math.log1p(density / 50)) / (1 + network.fd_fraction / 4)
+
+
+def rate_rows(scenario, network, converged=True):
+    for method in (task for task in scenario.tasks if task in RATE_METHODS):
+        simulated = method.startswith("montecarlo")
+        ci95 = 0.01 if simulated else None
+        for link in LINKS:
+            mean = rate(network, link) * (0.9 if method == "bound" else 1)
+            mbps = network.bandwidth and mean * network.bandwidth / 1e6 / math.log(2)
+            both = {"method": method, "link": link, "ci95": ci95}
+            yield row(columns.RATES, **both, rate=mean, rate_mbps=mbps, converged=converged or not simulated)
+            for tier in network.tiers:
+                share = tier.density / network.densities.sum()
+                cell = {"share": share, "share_ci95": ci95, "non_void": 0.9, "non_void_ci95": ci95}
+                yield row(columns.CELLS, **both, tier=tier.name, **cell)
+            for level in scenario.coverage.percentiles if scenario.coverage else ():
+                yield row(columns.PERCENTILES, **both, percentile=level, rate=mean * level / 50)
+            for level in scenario.coverage.thresholds_db if scenario.coverage else ():
+                covered = 1 / (1 + 10 ** (level / 20) / mean)
+                yield row(columns.COVERAGE, **both, threshold_db=level, coverage=covered)
+        if simulated:
+            yield row(columns.DECOUPLING, method=method, share=0.1, ci95=ci95)
+
+
+def region_rows(f=(0.4, 1.2), scheduled=1.6, converged=True):
+    """Half duplex has the rates 0.5 and 1.5, and a sum rate of 1.25."""
+    hull = [(0, 0), (0, 1.5), f, (0.5, 0)]
+    outlines = {
+        "hd": [(0, 0), (0, 1.5), (0.5, 0)],
+        "fd": [(0, 0), (0, f[1]), f, (f[0], 0)],
+        **dict.fromkeys(("inf", "sup", "self_consistent"), hull),
+        "tdd": [(0, 0), (0, 1.5), (1.4, 0)],
+    }
+    for region, corners in outlines.items():
+        yield from (row(columns.REGIONS, region=region, ul=float(ul), dl=float(dl)) for ul, dl in corners)
+    for traffic in LINKS:
+        sums = {"traffic": traffic, "scheduled": scheduled, "self_consistent": 0.95 * scheduled}
+        yield from (row(columns.SUM_RATES, **sums, nu=step / 20) for step in range(21))
+        pure = {"half_duplex": 1.25, "full_duplex": sum(f), "converged": converged}
+        yield row(
+            columns.BEST_FRACTION, **sums, **pure, method="bound", nu_star=0.6, nu_star_self_consistent=1.0
+        )
+
+
+def _traffic(scenario):
+    loads = scenario.scheduling.arrivals or [(0.02, 0.1), (0.1, 0.5), (0.4, 2.0)]
+    for policy in scenario.scheduling.policies:
+        yield policy, [{"policy": policy, "arrival_ul": ul, "arrival_dl": dl} for ul, dl in loads]
+
+
+def link_queue_rows(scenario, verdict_of=lambda ul, dl: "stable" if dl < 1 else "unstable"):
+    for policy, loads in _traffic(scenario):
+        for ul, dl in [(0.0, 0.0), (0.0, 1.5), (0.5, 0.0), (0.0, 0.0)]:
+            yield row(columns.STABLE_REGIONS, policy=policy, ul=ul, dl=dl)
+        for load in loads:
+            verdict = verdict_of(load["arrival_ul"], load["arrival_dl"])
+            yield row(columns.STABILITY, **load, predicted="stable", verdict=verdict)
+            for time in (0.0, 1.0, 2.0):
+                yield row(columns.BACKLOGS, **load, time=time, backlog_ul=time, backlog_dl=1.0)
+
+
+def network_queue_rows(scenario):
+    spots = np.random.default_rng(1).uniform(0, 1000, (20, 2)).tolist()
+    for policy, loads in _traffic(scenario):
+        for link in LINKS:
+            for load in loads:
+                served = {"throughput": load[f"arrival_{link}"], "ci95": 0.001, "fd_share": 0.3}
+                delays = {"delay_p50": 2.0, "delay_p95": 20.0, "stable_share": 1 / (1 + load["arrival_dl"])}
+                yield row(columns.NETWORK_QUEUES, **load, link=link, **served, **delays)
+            found = loads[0] if link == "dl" else {"policy": policy}
+            yield row(columns.NETWORK_CAPACITY, **found, link=link, single_link_ul=0.2, single_link_dl=1.0)
+        for x, y in spots:
+            ends = {f"{end}_x": x + 30 for end in ("downlink", "uplink")} | {"downlink_y": y, "uplink_y": y}
+            stable = {"stable_dl": x > 200, "stable_ul": y > 400}
+            yield row(columns.NETWORK_MAP, **loads[0], user_x=x, user_y=y, **ends, **stable)
+
+
+def break_even_rows(outcome="crosses"):
+    needed = 90.0 if outcome == "crosses" else None
+    yield row(columns.BREAK_EVEN, method="refined", gain=1.1, cancellation_db=needed, outcome=outcome)
+    for decibels in range(0, 150, 15):
+        yield row(columns.DUPLEX_GAIN, cancellation_db=float(decibels), gain=0.7 + decibels / 300)
+
+
+def drop_rows(network):
+    rng, side = np.random.default_rng(2), 1000.0
+    stations = rng.uniform(0, side, (50, 2))
+    for number, (x, y) in enumerate(stations.tolist()):
+        tier = network.tiers[min(number, len(network.tiers) - 1)].name
+        voids = {"void_dl": number % 7 == 1, "void_ul": False}
+        yield row(columns.DROP_STATIONS, station=number, tier=tier, x=x, y=y, side=side, **voids)
+    for x, y in rng.uniform(0, side, (100, 2)).tolist():
+        nearest = int(np.hypot(*(stations - (x, y)).T).argmin())
+        yield row(columns.DROP_USERS, x=x, y=y, station_dl=nearest, station_ul=nearest)
+
+
+def every_row(scenario, network):
+    """Rows of each table that the scenario's tasks give."""
+    yield from rate_rows(scenario, network)
+    makers = {
+        "regions": region_rows,
+        "scheduling": lambda: link_queue_rows(scenario),
+        "network_queues": lambda: network_queue_rows(scenario),
+        "break_even": break_even_rows,
+        "drop": lambda: drop_rows(network),
+    }
+    for task in scenario.tasks:
+        yield from makers.get(task, tuple)()

@@ -1,0 +1,217 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fdcore.config.models import FIGURES
+from fdcore.config.tasks import TASKS
+from fdcore.report import style
+from fdcore.report.chart import Bars, Curve, Heat, Shapes
+from fdcore.report.figures import PAPER_FIGURES, charts_of
+from fdcore.report.findings import findings
+from fdcore.report.listings import listings
+from fdcore.sweep import columns
+from tests.report.made_up import (
+    HALF_DUPLEX,
+    NETWORK,
+    break_even_rows,
+    config,
+    every_row,
+    rate,
+    rate_rows,
+    row,
+    write,
+)
+
+DENSITY = "tiers.small.density"
+COVERAGE = {"thresholds_db": [-10, 0, 10, 20], "percentiles": [5, 50]}
+
+
+@pytest.fixture
+def charts(tmp_path):
+    def made(scenario, rows_of=every_row, **report):
+        (results,) = write(config({"any": scenario}, **report), tmp_path, rows_of)
+        return {chart.kind: chart for chart in charts_of(results)}
+
+    return made
+
+
+def marks(panel, kind):
+    return [mark for mark in panel.marks if isinstance(mark, kind)]
+
+
+def steps(first, last, points, **more):
+    return {"from": first, "to": last, "points": points, **more}
+
+
+def test_a_single_point_gets_a_bar_for_each_link_and_method(charts):
+    (panel,) = charts({})["rates"].plate.panels
+    bound, simulated = marks(panel, Bars)
+    network = next(config({"a": {}}).scenarios[0].points()).network
+    assert list(panel.y.ticks.values()) == ["Downlink", "Uplink"]
+    assert simulated.x.tolist() == [rate(network, "dl"), rate(network, "ul")]
+    assert (bound.error, simulated.error.tolist()) == (None, [0.01, 0.01])
+
+
+def test_analysis_is_a_line_and_simulation_has_markers_with_error_bars(charts):
+    downlink, _ = charts({"sweep": {DENSITY: [100, 10, 1000]}})["rates"].plate.panels
+    line, markers = marks(downlink, Curve)
+    assert (line.look.marker, line.error, markers.look.dash) == (None, None, None)
+    assert markers.x.tolist() == [10, 100, 1000]
+    assert markers.y == pytest.approx([(1 + math.log1p((x + 1) / 50)) / 1.25 for x in markers.x])
+    assert markers.error.tolist() == [0.01] * 3
+    assert downlink.x.log
+    assert downlink.x.label == "Density of small BSs (1/km²)"
+
+
+def test_cases_differ_in_more_than_colour(charts):
+    cases = {str(n): {"fd_fraction": n / 10} for n in range(8)}
+    legend = charts({"sweep": {DENSITY: [10, 20]}, "cases": cases})["rates"].plate.legend
+    for feature in ("colour", "dash", "marker"):
+        assert len({getattr(look, feature) for _, look in legend[:8]}) == 8
+
+
+def test_a_case_keeps_its_colour_in_every_scenario(tmp_path):
+    sweep = {DENSITY: [10, 20]}
+    scenarios = {"a": {"cases": {"x": {}, "y": HALF_DUPLEX}}, "b": {"cases": {"y": HALF_DUPLEX, "z": {}}}}
+    run = write(config({key: own | {"sweep": sweep} for key, own in scenarios.items()}), tmp_path, every_row)
+    first, second = (dict(charts_of(results)[0].plate.legend) for results in run)
+    assert first["y"] == second["y"] != second["z"]
+
+
+def test_two_long_axes_make_heat_maps(charts):
+    sweep = {DENSITY: steps(10, 100, 10), "fd_fraction": steps(0, 1, 9)}
+    (heat,) = marks(charts({"sweep": sweep, "tasks": "refined"})["rates"].plate.panels[0], Heat)
+    assert heat.values == pytest.approx((1 + np.log1p((heat.x + 1) / 50)) / (1 + heat.y[:, None] / 4))
+
+
+def test_what_is_left_out_is_said(charts):
+    cases = {f"case {n}": {"users": {"density": 100 + n}} for n in range(20)}
+    plate = charts({"sweep": {DENSITY: [10, 20]}, "cases": cases, "tasks": "bound"})["rates"].plate
+    assert len(plate.legend) == 8
+    assert "8 of the 20" in plate.notes[0]
+
+
+def test_the_plot_block_picks_the_x_axis_and_its_scale(charts):
+    sweep = {DENSITY: [10, 20, 30], "fd_fraction": [0, 0.1, 1]}
+    plate = charts({"sweep": sweep, "plot": {"x": "fd_fraction", "scale": "log"}})["rates"].plate
+    assert (plate.panels[0].x.label, plate.panels[0].x.log) == ("Full-duplex fraction ν", True)
+    assert "cannot show" in plate.notes[0]
+
+
+def test_self_interference_is_shown_in_decibels_even_beside_zero(charts):
+    panel = charts({"sweep": {"self_interference.bs": [0, "-110 dB", "-80 dB"]}})["rates"].plate.panels[0]
+    assert list(panel.x.ticks.values()) == ["0", "−110 dB", "−80 dB"]
+
+
+def test_bits_and_megabits(charts):
+    scenario = {"network": {"bandwidth": "20 MHz"}, "sweep": {DENSITY: [10, 20]}, "tasks": "bound"}
+    nats, bits = (charts(scenario, unit=unit)["rates"].plate.panels[0] for unit in ("nats", "bits"))
+    assert bits.marks[0].y == pytest.approx(nats.marks[0].y / math.log(2))
+    assert (bits.y.label, bits.y.mbps) == ("Mean rate (bits/s/Hz)", 20)
+    assert nats.y.mbps == pytest.approx(20 / math.log(2))
+
+
+def test_a_swept_bandwidth_gets_a_figure_in_megabits(charts):
+    made = charts({"sweep": {"bandwidth": ["10 MHz", "20 MHz"]}, "tasks": "bound"})
+    narrow, wide = made["rates_mbps"].plate.panels[0].marks[0].y
+    assert wide == pytest.approx(2 * narrow)
+    assert made["rates"].plate.panels[0].y.mbps is None
+
+
+@pytest.mark.parametrize("kind", ["rates", "percentile_1", "non_void"])
+def test_points_that_did_not_converge_are_crossed(charts, kind):
+    def rows(scenario, network):
+        return rate_rows(scenario, network, converged=network.tiers[1].density < 15e-6)
+
+    plate = charts({"sweep": {DENSITY: [10, 20]}, "coverage": COVERAGE}, rows)[kind].plate
+    crossed = [mark for mark in marks(plate.panels[0], Curve) if mark.look == style.UNCONVERGED]
+    assert {x for mark in crossed for x in mark.x} == {20}
+    assert plate.legend[-1][0] == "Not converged"
+
+
+def test_a_break_even_that_never_comes_is_explained(charts):
+    def rows(_, network):
+        return break_even_rows("never" if network.tiers[1].density < 15e-6 else "crosses")
+
+    chart = charts({"sweep": {DENSITY: [10, 20]}, "tasks": "break_even"}, rows)["break_even"]
+    assert "1 point where no cancellation is enough" in chart.caption
+    assert any(mark.look.marker and mark.y.tolist() == [90] for mark in chart.plate.panels[0].marks)
+
+
+def test_the_border_between_unequal_stations_is_the_circle_of_apollonius(charts):
+    def rows(*_):
+        for number, (tier, x) in enumerate([("macro", 900.0), ("small", 50.0)]):  # 150 m apart on the torus
+            place = {"x": x, "y": 0.0, "side": 1000.0, "void_dl": tier == "small", "void_ul": False}
+            yield row(columns.DROP_STATIONS, station=number, tier=tier, **place)
+
+    downlink, _ = charts({"tasks": "drop"}, rows)["drop"].plate.panels
+    ((border,),) = (
+        cell.shapes for cell in marks(downlink, Shapes) if cell.look.fill not in (None, style.WHITE)
+    )
+    ratios = np.hypot(*border.T) / np.hypot(*(border - (150, 0)).T)
+    assert ratios == pytest.approx(40**0.25, rel=1e-3)
+
+
+def test_every_table_has_a_figure(charts):
+    made = charts({"sweep": {DENSITY: [10, 20]}, "tasks": list(TASKS), "coverage": COVERAGE})
+    assert {table.name for chart in made.values() for table in chart.tables} == set(columns.TABLES)
+
+
+def test_the_config_knows_each_of_the_papers_figures():
+    assert set(PAPER_FIGURES) == set(FIGURES)
+
+
+def test_the_sum_rate_adds_both_links(charts):
+    sweep = {DENSITY: [10, 20], "association": ["mdroa", "coupled"]}
+    made = charts({"sweep": sweep, "tasks": "refined", "plot": {"figure": "decoupling"}})
+    assert "rates" not in made
+    assert made["sum_rate"].paper_number == 3
+    curve = made["sum_rate"].plate.panels[0].marks[0]
+    assert curve.y == pytest.approx(1.3 * (1 + np.log1p((curve.x + 1) / 50)) / 1.25)
+
+
+AXES = {
+    DENSITY: [[10], [10, 100], steps(10, 500, 7, scale="log")],
+    "association": [["mdroa", "coupled"]],
+    "fading": [["none", {"nakagami": 2}]],
+    "self_interference.bs": [[0, 1e-9]],
+    "tiers.macro": [[None, NETWORK["tiers"]["macro"]]],
+}
+
+
+@st.composite
+def scenarios(draw):
+    paths = draw(st.lists(st.sampled_from(list(AXES)), max_size=2, unique=True))
+    figure, task = draw(
+        st.sampled_from(
+            [(None, task) for task in TASKS]
+            + list(zip(FIGURES, ["drop", "bound", "montecarlo", "regions", "regions"], strict=True))
+        )
+    )
+    plot = {"figure": figure, "x": draw(st.sampled_from([None, *paths]))}
+    scenario = {
+        "tasks": task,
+        "sweep": {path: draw(st.sampled_from(AXES[path])) for path in paths},
+        "cases": draw(st.sampled_from([{}, {"a": {}}, {"a": {}, "b": {"users": {"density": 9}}}])),
+        "coverage": draw(st.sampled_from([None, COVERAGE, {"thresholds_db": 0, "percentiles": 5}])),
+        "scheduling": {"policies": "max_weight"},
+        "plot": {key: value for key, value in plot.items() if value},
+    }
+    return {key: value for key, value in scenario.items() if value}
+
+
+@settings(max_examples=30)
+@given(scenarios())
+def test_any_shape_of_sweep_gets_figures_and_findings(tmp_path_factory, scenario):
+    (results,) = write(config({"any": scenario}), tmp_path_factory.mktemp("tables"), every_row)
+    charts = charts_of(results)
+    assert charts and findings(results)
+    assert (charts[0].paper_number is not None) == ("figure" in scenario.get("plot", {}))
+    for panel in (panel for chart in charts for panel in chart.plate.panels):
+        assert any(
+            len(mark.shapes if isinstance(mark, Shapes) else getattr(mark, "x", ())) for mark in panel.marks
+        )
+    assert all(len(cells) == len(listing.header) for listing in listings(results) for cells in listing.rows)
