@@ -53,16 +53,17 @@ def random_network(rng: np.random.Generator) -> Network:
 
 
 def corners() -> list[Network]:
-    """The ends of the ranges of α, load and bias, with small cells as weak as the users."""
+    """The ends of the ranges of α and load, with few and with many small cells as weak as the users."""
+    ends = itertools.product((3, 4.5), (0.3, 50), ((2, 1), (30, 10)), ("mdroa", "coupled"))
     return [
         Network(
-            tiers=(Tier(density=1e-6, power=40), Tier(density=20e-6, power=0.2, bias=bias)),
-            users=Users(density=21e-6 * load, power=0.2),
+            tiers=(Tier(density=1e-6, power=40), Tier(density=small * 1e-6, power=0.2, bias=bias)),
+            users=Users(density=(1 + small) * 1e-6 * load, power=0.2),
             path_loss_exponent=alpha,
             channel=Channel(NoFading()),
             association=rule,
         )
-        for alpha, load, bias, rule in itertools.product((3, 4.5), (0.3, 50), (1, 10), ("mdroa", "coupled"))
+        for alpha, load, (small, bias), rule in ends
     ]
 
 

@@ -63,11 +63,11 @@ class Corrector:
         result, weights = [], self._network.downlink_activity * self._cells.downlink.mix
         arounds = surroundings(self._network, self._link)
         for (added, variance), around in zip(self._pair_terms(), arounds, strict=True):
-            tiers = [weight * np.array(self._from_tier(around, tier)) for tier, weight in enumerate(weights)]
-            stations, woken = np.sum(tiers, axis=0)
+            tiers = [weight * self._from_tier(around, tier) for tier, weight in enumerate(weights)]
+            stations, woken, outranking = np.sum(tiers, axis=0)
             added[0] += stations
             added[1] += self._from_users(around)
-            result.append(Correction(added, variance, _Y * woken))
+            result.append(Correction(added, variance, _Y * woken * np.exp(_Y * outranking)))
         return result
 
     def _field(
@@ -90,32 +90,27 @@ class Corrector:
         nearest = grid.shifted(sender.log_power - math.log(middles[0]) / self._delta)
         single = complement(sender.channel, nearest.padded(count - 1, 0))
         size = 1 << len(single).bit_length()
-        total = np.fft.ifft(np.fft.fft(masses, size) * np.fft.fft(single, size))[:, count - 1 : len(single)]
+        total = np.fft.ifft(np.fft.fft(masses, size) * np.fft.fft(single, size))[..., count - 1 : len(single)]
         return total if grid.angle else total.real
 
     def _from_users(self, around: Surroundings) -> RealOrComplex:
         users = around.scheduled
         return self._field(self._user, -DEPTH, around.rings, lambda _, middles: users.at(middles) - users.far)
 
-    def _from_tier(self, around: Surroundings, tier: int) -> tuple[RealOrComplex, RealOrComplex]:
-        """The change in the tier's exponent, and its part in `Correction.woken`, both over y."""
-        sender, busy, woken = self._stations[tier], around.radiating[tier], around.woken[tier]
-        if self._link == "dl":  # the bound already leaves out the empty disc
-            log_inner = 2 * math.log(self._cells.downlink.reach[tier])
-            change = self._field(
-                sender, log_inner, around.rings, lambda _, middles: busy.at(middles) - busy.far
-            )
-            return change, np.zeros_like(change)
+    def _from_tier(self, around: Surroundings, tier: int) -> RealOrComplex:
+        """Three exponents over y: the change in the tier's own, and one for each chance of `Scene.woken`."""
+        busy = around.radiating[tier]
 
-        def change_of(edges: FloatArray, middles: FloatArray) -> FloatArray:
-            return around.open_share(tier, edges) * busy.at(middles) - busy.far
+        def excess(edges: FloatArray, middles: FloatArray) -> FloatArray:
+            allowed, radiating = around.open_share(tier, edges), busy.at(middles)
+            woken, outranking = around.woken[tier].at(middles), around.outranking[tier].at(middles)
+            densities = allowed * np.array([radiating, woken, outranking * radiating])
+            densities[0] -= busy.far
+            return np.asarray(densities)
 
-        def woken_of(edges: FloatArray, middles: FloatArray) -> FloatArray:
-            return around.open_share(tier, edges) * woken.at(middles)
-
-        return self._field(sender, -DEPTH, around.rings, change_of), self._field(
-            sender, -DEPTH, around.rings, woken_of
-        )
+        # In the downlink the bound already leaves out the empty disc.
+        log_inner = 2 * math.log(self._cells.downlink.reach[tier]) if self._link == "dl" else -DEPTH
+        return self._field(self._stations[tier], log_inner, around.rings, excess)
 
     def _on_rings(self, sender: _Sender, radii: FloatArray) -> Callable[[slice], RealOrComplex]:
         """Gives 1 - E[exp(-s·received power)] as [serving distance, ring, s], for a slice of the grid."""
@@ -129,15 +124,12 @@ class Corrector:
     def _pair_terms(self) -> RealOrComplex:
         """`Pairs.terms` for each serving tier, over y. Spreading thins the BSs, which is undone here."""
         pairs, activity = Pairs(self._network, self._link), self._network.downlink_activity
-        user, *stations = (
-            self._on_rings(sender, pairs.rings.radii) for sender in [self._user, *self._stations]
-        )
+        user = self._on_rings(self._user, pairs.rings.radii)
+        stations = [self._on_rings(sender, pairs.rings.radii) for sender in self._stations]
         chunks = []
         for start in range(0, self._grid.size, _CHUNK):
             part = slice(start, start + _CHUNK)
-            from_stations: list[RealOrComplex] = [activity * station(part) for station in stations]
-            from_user = user(part)
-            chunks.append(
-                [pairs.terms(serving, from_stations, from_user) for serving in range(len(stations))]
-            )
+            by_tier: list[RealOrComplex] = [activity * station(part) for station in stations]
+            by_user = user(part)
+            chunks.append([pairs.terms(serving, by_tier, by_user) for serving in range(len(stations))])
         return np.asarray(np.concatenate(chunks, axis=-1) / (self._sharpness * _Y))

@@ -17,7 +17,7 @@ from fdcore.network.fading import RealOrComplex
 _BLOCK = 16.0
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _corrections(geometry: Network, link: Link, grid: LogGrid) -> list[Correction]:
     return Corrector(Refined(geometry, link), grid).corrections()
 

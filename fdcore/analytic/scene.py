@@ -103,18 +103,26 @@ class Scene:
         chances = self._look_up(cells.occupied(tier, area), self._around_receiver(tier))
         return np.asarray(chances.mean(axis=-1))
 
-    def woken(self, tier: int) -> FloatArray:
-        """The chance that a BS on each ring interferes only because the typical user listens to it."""
+    def woken(self, tier: int) -> tuple[FloatArray, FloatArray]:
+        """Two chances for a BS on each ring, which are 0 unless the receiver may not serve the downlink.
+
+        The first is that it radiates only because the typical user listens to it. The second is that it
+        outranks a BS which does so, and so cannot be there along with that BS.
+        """
         if self.link == "dl" or not self.decoupled:
-            return np.zeros((SERVING.size, self.rings.size))
+            never = np.zeros((SERVING.size, self.rings.size))
+            return never, never
         cells = self.cells.downlink
         holes, _ = cells.widen(self.holes, np.abs(self.places - self.user) / cells.reach[tier])
         area, _ = self._cell(cells, tier, self.places, holes)
         points = self._around_receiver(tier)
-        distance = np.abs(points - self.user) / cells.reach[tier]
-        _, rivals = cells.widen(self.holes, distance)
-        serves = (distance < self.distance / cells.reach[self.serving]) * np.exp(-rivals)
-        return np.asarray((serves * (1 - self._look_up(cells.occupied(tier, area), points))).mean(axis=-1))
+        _, rivals = cells.widen(self.holes, np.abs(points - self.user) / cells.reach[tier])
+        _, receivers_rivals = cells.widen(self.holes, self.distance / cells.reach[self.serving])
+        serves = (rivals < receivers_rivals) * np.exp(-rivals)
+        woken = serves * (1 - self._look_up(cells.occupied(tier, area), points))
+        outranks = serves * -np.expm1(np.minimum(rivals - receivers_rivals, 0))
+        decoupled = np.maximum(-np.expm1(-receivers_rivals), 1e-100)
+        return woken.mean(axis=-1), (outranks / decoupled).mean(axis=-1)
 
     def _sender_density(
         self, tier: int, station: ComplexArray, distance: FloatArray, rivals: FloatArray

@@ -40,10 +40,11 @@ class Surroundings:
         self._gap, self._holes = np.abs(scene.user[:, 0]), [hole[:, 0] for hole in scene.holes]
         non_void = cells.downlink.non_void
         self.radiating = [Profile(rings, scene.radiating(tier), far) for tier, far in enumerate(non_void)]
-        self.woken = [Profile(rings, scene.woken(tier), 0.0) for tier in range(len(non_void))]
-        self.scheduled = Profile(
-            rings, scene.scheduled(), float((cells.uplink.mix * cells.uplink.non_void).sum())
-        )
+        woken, outranking = zip(*map(scene.woken, range(len(non_void))), strict=True)
+        self.woken = [Profile(rings, table, 0.0) for table in woken]
+        self.outranking = [Profile(rings, table, 0.0) for table in outranking]
+        far = float((cells.uplink.mix * cells.uplink.non_void).sum())
+        self.scheduled = Profile(rings, scene.scheduled(), far)
 
     def open_share(self, tier: int, edges: FloatArray) -> FloatArray:
         """[serving distance, annulus]: how much of each annulus around the receiver the tier can be in."""
