@@ -13,7 +13,7 @@ class Table:
     """`columns` maps each name to its unit, in the file's order.
 
     In results.zarr the `keys` columns become dimensions. If they do not tell a point's rows apart, the rows
-    are numbered along one more dimension, `counter`. Variables are named `prefix` + column.
+    are numbered along one more dimension, `counter`. A column's variable starts with `prefix`.
     """
 
     name: str
@@ -21,6 +21,9 @@ class Table:
     keys: tuple[str, ...]
     prefix: str
     counter: str | None = None
+
+    def variable(self, column: str) -> str:
+        return column if f"{column}_" == self.prefix else self.prefix + column
 
 
 _METHOD_LINK = {"method": TEXT, "link": TEXT}
@@ -105,7 +108,7 @@ STABILITY = Table(
     },
     ("policy",),
     "stability_",
-    "load",
+    "arrival",
 )
 STABLE_REGIONS = Table(
     "stable_regions", {"policy": TEXT, "ul": RATE, "dl": RATE}, ("policy",), "stable_region_", "corner"
@@ -132,7 +135,7 @@ NETWORK_QUEUES = Table(
     },
     ("policy", "link"),
     "network_",
-    "network_load",
+    "network_arrival",
 )
 NETWORK_CAPACITY = Table(
     "network_capacity",

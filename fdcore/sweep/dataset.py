@@ -81,5 +81,5 @@ def _dataset(scenario: Scenario, tables: list[tuple[Table, pd.DataFrame]]) -> xr
                 values = np.full(shape, empty, dtype=kind)
                 values[tuple(places)] = rows[column].to_numpy(kind) if places else rows[column].iloc[0]
                 attributes = {"table": table.name} | ({} if unit in (TEXT, FLAG) else {"units": unit})
-                dataset[table.prefix + column] = (dimensions, values, attributes)
+                dataset[table.variable(column)] = (dimensions, values, attributes)
     return dataset

@@ -3,10 +3,18 @@
 from fdcore.sweep.tasks.base import Task
 from fdcore.sweep.tasks.drop import DrawnDrop
 from fdcore.sweep.tasks.link_queues import LinkQueues
+from fdcore.sweep.tasks.network_queues import NetworkQueues
 from fdcore.sweep.tasks.rates import RATE_METHODS
 from fdcore.sweep.tasks.regions import BreakEven, RateRegions
 
 TASKS: dict[str, Task] = {
     task.name: task
-    for task in (*RATE_METHODS.values(), DrawnDrop(), RateRegions(), BreakEven(), LinkQueues())
+    for task in (
+        *RATE_METHODS.values(),
+        DrawnDrop(),
+        RateRegions(),
+        BreakEven(),
+        LinkQueues(),
+        NetworkQueues(),
+    )
 }

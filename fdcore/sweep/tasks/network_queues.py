@@ -1,0 +1,119 @@
+"""Task `network_queues`: batches of drops for each policy and load, and one drop to map for each policy."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from fdcore.montecarlo.batches import Schedule
+from fdcore.network import LINKS, FloatArray
+from fdcore.network.identity import canonical, drop_seed, rounded
+from fdcore.scheduling import network_queues
+from fdcore.scheduling.link_queues import predicted
+from fdcore.scheduling.network_queues import ModeRates, Summary, Traffic
+from fdcore.scheduling.network_queues.links import expected_links
+from fdcore.sweep.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
+from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing
+from fdcore.sweep.tasks.link_queues import asked_loads, resolve_load
+from fdcore.sweep.tasks.rates import BuiltOnRates, needed_rates
+from fdcore.sweep.units import Unit
+
+_SCHEDULE = Schedule(smallest=3, largest=8)
+
+
+class NetworkQueues(BuiltOnRates):
+    """A sample is one link in one slot. A unit without a goal is a map."""
+
+    name = "network_queues"
+    version = 1
+    stage = "scheduling"
+    threaded = True
+    schedule = _SCHEDULE
+
+    def units(self, request: Request) -> list[Unit]:
+        wanted, needs = request.scenario.scheduling, self.needs(request, ModeRates.networks(request.network))
+        loads, lengths = asked_loads(wanted, network_queues.DEFAULT_LOADS), (wanted.warmup, wanted.horizon)
+        runs = [*(("drops", load, request.goal) for load in loads), ("map", loads[len(loads) // 2], None)]
+        return [
+            self.unit(request.network, seed=request.seed, settings=settings, needs=needs, goal=goal)
+            for policy in wanted.policies
+            for kind, load, goal in runs
+            for settings in [(policy, kind, load, rounded(wanted.packet), *lengths)]
+        ]
+
+    def seconds(self, group: Sequence[Unit]) -> float:
+        (policy, _, _, *lengths), goal = group[0].settings, group[0].goal
+        # A drop's throughput scatters by about 1.5%.
+        drops = max((0.03 / max(goal.precision, 3 * goal.floor)) ** 2, 6) if goal else 1
+        each = network_queues.seconds_a_drop(group[0].network, Traffic(policy, 0, 0, *lengths))
+        return len(group) * drops * each
+
+    def _traffic(self, unit: Unit, rates: ModeRates) -> Traffic:
+        policy, _, load, *lengths = unit.settings
+        return Traffic(policy, *resolve_load(load, network_queues.default_loads(rates)), *lengths)
+
+    def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
+        return [
+            self._record(unit, batch, ModeRates.from_rates(r)) for unit, r in zip(units, rates, strict=True)
+        ]
+
+    def _record(self, unit: Unit, batch: int, rates: ModeRates) -> FloatArray:
+        network, traffic, drops = canonical(unit.network), self._traffic(unit, rates), _SCHEDULE.drops(batch)
+        seed = drop_seed(network, unit.seed or 0)
+        if unit.goal is None:
+            return np.append(0, network_queues.map_drop(network, rates, traffic, seed))
+        samples = len(drops) * round(expected_links(network)) * traffic.horizon
+        return np.append(samples, network_queues.simulate_drops(network, rates, traffic, seed, drops))
+
+    def standing(self, total: FloatArray) -> Standing:
+        summary = network_queues.summarise(total[1:])
+        return Standing([link.throughput for link in summary], summary.drops, int(total[0]))
+
+    def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
+        rates = ModeRates.from_rates(needed_rates(units[0], record))
+        for policy, own in groupby(units, key=lambda unit: unit.settings[0]):
+            *measured, mapped = own
+            runs = [
+                (self._traffic(unit, rates), network_queues.summarise(record(unit)[1:])) for unit in measured
+            ]
+            for unit, (traffic, summary) in zip(measured, runs, strict=True):
+                for link in LINKS:
+                    found = summary[link]
+                    served = found.throughput.mean, found.throughput.ci95, found.stable_share
+                    rest = found.delay_p50, found.delay_p95, summary.fd_share, self.converged(unit, record)
+                    yield NETWORK_QUEUES, (policy, traffic.ul, traffic.dl, link, *served, *rest)
+            yield from _capacity_rows(policy, rates, runs)
+            traffic = self._traffic(mapped, rates)
+            for *places, downlink, uplink in record(mapped)[1:].reshape(-1, 8).tolist():
+                yield NETWORK_MAP, (policy, traffic.ul, traffic.dl, *places, bool(downlink), bool(uplink))
+
+
+def _capacity_rows(policy: str, rates: ModeRates, runs: list[tuple[Traffic, Summary]]) -> Iterator[Row]:
+    """Along each ray of loads: where 90% of links are stable, and where a lone link stops being so."""
+    rays: dict[float, list[tuple[float, Summary]]] = defaultdict(list)
+    for traffic, summary in runs:
+        if total := traffic.ul + traffic.dl:
+            share = traffic.ul / total
+            ray = next((known for known in rays if math.isclose(known, share, rel_tol=0.01)), share)
+            rays[ray].append((total, summary))
+    for share, along in rays.items():
+        way = np.array([share, 1 - share])
+        lone = _single_link_limit(policy, rates, share) * way
+        for link in LINKS:
+            shares = [summary[link].stable_share for _, summary in along]
+            total_load = network_queues.supported_load([total for total, _ in along], shares)
+            yield (
+                NETWORK_CAPACITY,
+                (policy, *(way * (math.nan if total_load is None else total_load)), link, *lone),
+            )
+
+
+def _single_link_limit(policy: str, rates: ModeRates, uplink_share: float) -> float:
+    low, high = 0.0, 2 * float(rates.by_mode.sum())
+    for _ in range(50):
+        middle = (low + high) / 2
+        stable = predicted(policy, rates, middle * uplink_share, middle * (1 - uplink_share))
+        low, high = (middle, high) if stable else (low, middle)
+    return low
