@@ -15,6 +15,8 @@ network:
   noise: {user: {figure: 9 dB}, bs: {figure: 5 dB}}
   self_interference: {user: -110 dB, bs: -110 dB}
 
+montecarlo: {precision: 1%, floor: 0.0001}
+
 x-study: &study
   sweep:
     tiers.small.bias: {from: 0 dB, to: 16 dB, points: 5}    # at 16 dB both links pick the nearest BS

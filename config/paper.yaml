@@ -36,8 +36,8 @@ scenarios:
     sweep: {tiers.small.density: *densities}
     cases:
       Half duplex: *half_duplex
-      Full duplex, perfect cancellation: {}
-      Full duplex, the paper's cancellation: *paper_epsilon
+      Full duplex, ε = 0: {}
+      Full duplex, the paper's ε: *paper_epsilon
     tasks: [bound, refined, montecarlo]
     plot: {figure: link_rates}
 
@@ -71,7 +71,7 @@ scenarios:
     sweep: {users.density: [50, 150, 500, 1200, 3060]}  # up to 60 users a BS
     cases:
       Half duplex: *half_duplex
-      Full duplex, perfect cancellation: {}
+      Full duplex, ε = 0: {}
     tasks: [bound, montecarlo, montecarlo_idealized]
 
   link_queues:

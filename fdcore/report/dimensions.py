@@ -56,7 +56,7 @@ class Dimension:
         return len(self.labels)
 
     def describe(self, value: Value) -> str:
-        return self.labels[value] if self.named else f"{self.title}: {self.labels[value]}"
+        return self.labels[value] if self.named else f"{capital(self.title)}: {self.labels[value]}"
 
     def only(self, values: Iterable[Value]) -> "Dimension":
         kept = set(values)
@@ -128,8 +128,9 @@ def of_axis(axis: Axis, scale: str | None = None) -> Dimension:
     title = _title(axis.keys)
     values = [value for value in axis.values if not isinstance(value, str)]
     if len(values) < len(axis.values):
-        labels = _setting_labels(axis)
-        return Dimension(axis.path, title, labels, named=axis.path == "association", slots=style.SLOTS)
+        labels, named = _setting_labels(axis), axis.path == "association"
+        labels = {value: capital(label) for value, label in labels.items()} if named else labels
+        return Dimension(axis.path, title, labels, named=named, slots=style.SLOTS)
     unit, convert = _display(axis, values) if scale is None else (axis.unit, float)
     dimension = numbers(axis.path, title, values, unit, convert=convert)
     if scale:

@@ -24,12 +24,12 @@ from PIL import Image
 
 from fdcore.report import style
 from fdcore.report.chart import Bars, Curve, Heat, Level, Look, Mark, Panel, Plate, Scale, Shapes, Tag
-from fdcore.report.lettering import Lettering
-from fdcore.report.wording import number
+from fdcore.report.lettering import Lettering, ems
+from fdcore.report.wording import number, scientific
 
 _COLUMN, _PAGE = 3.5, 7.16  # inches, as in IEEE journals
 _DPI = 300
-_CHARACTERS_AN_INCH = 16
+_EMS_AN_INCH = 9  # at 8 points
 _SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -88,7 +88,7 @@ def compose(plate: Plate, title: str | None) -> Figure:
     rows = math.ceil(len(plate.panels) / plate.columns)
     letters = Lettering()
     figure = Figure(dpi=_DPI, layout="compressed" if plate.is_map else "constrained")
-    room = int(_CHARACTERS_AN_INCH * (width / plate.columns - 0.5))
+    room = _EMS_AN_INCH * (width / plate.columns - 0.5)
     title_lines = 0
     for index, panel in enumerate(plate.panels):
         axes = figure.add_subplot(rows, plate.columns, index + 1)
@@ -106,7 +106,7 @@ def compose(plate: Plate, title: str | None) -> Figure:
     height = rows * (plate.aspect * (width / plate.columns - 0.3) + 0.13 * title_lines + 0.1) + 0.25
     height += _legend(figure, plate.legend, letters, width)
     if title:
-        heading = letters.fit(title, int(12 * width), lines=3)
+        heading = letters.fit(title, 6.6 * width, lines=3)
         figure.suptitle(heading)
         height += 0.17 * (heading.count("\n") + 1)
     figure.set_size_inches(width, round(height, 2))
@@ -117,7 +117,7 @@ def compose(plate: Plate, title: str | None) -> Figure:
     return figure
 
 
-def _panel(axes: Axes, panel: Panel, letters: Lettering, room: int, is_map: bool) -> None:
+def _panel(axes: Axes, panel: Panel, letters: Lettering, room: float, is_map: bool) -> None:
     axes.set_xscale("log" if panel.x.log else "linear")
     axes.set_yscale("log" if panel.y.log else "linear")
     for order, mark in enumerate(panel.marks):
@@ -126,12 +126,12 @@ def _panel(axes: Axes, panel: Panel, letters: Lettering, room: int, is_map: bool
     axes.set_xlim(*panel.x.limits)
     axes.set_ylim(*panel.y.limits)
     axes.set_xlabel(letters.fit(panel.x.label, room))
-    axes.set_ylabel(letters.fit(panel.y.label, 30))
+    axes.set_ylabel(letters.fit(panel.y.label, 17))
     is_heat = any(isinstance(mark, Heat) for mark in panel.marks)
     for axis, scale in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
         _ticks(axis, scale.log)
         if scale.ticks is not None:
-            axis.set_ticks(list(scale.ticks), [letters.fit(text, 22) for text in scale.ticks.values()])
+            axis.set_ticks(list(scale.ticks), [letters.fit(text, 13) for text in scale.ticks.values()])
         elif not (is_map or is_heat):
             axis.grid(True)
         if scale.mbps:
@@ -157,8 +157,9 @@ def _ticks(axis: Axis, log: bool, view: Sequence[float] | None = None) -> None:
     if not log:
         axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
         return
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 6)))
     low, high = view or axis.get_view_interval()
+    spell = scientific if low < 1e-4 else number
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: spell(value, 6)))
     decades = math.log10(high / low)
     if decades < 0.8:
         axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -234,8 +235,8 @@ def _legend(figure: Figure, keys: Sequence[tuple[str, Look]], letters: Lettering
     """Add the legend under the panels, and return its height in inches."""
     if not keys:
         return 0.0
-    labels = [letters.fit(label, 52) for label, _ in keys]
-    lengths = [0.55 + max(map(len, label.split("\n"))) / 18 for label in labels]
+    labels = [letters.fit(label, 29) for label, _ in keys]
+    lengths = [0.46 + max(map(ems, label.split("\n"))) * 7 / 72 for label in labels]
 
     def fits(columns: int) -> bool:
         return bool(sum(part.max() for part in np.array_split(lengths, columns)) <= width)

@@ -6,7 +6,18 @@ import pandas as pd
 
 from fdcore.network import LINKS
 from fdcore.report.results import Results, best_method
-from fdcore.report.wording import capital, change, count, listing, name, number, percent, percentile, span
+from fdcore.report.wording import (
+    capital,
+    changes,
+    count,
+    listing,
+    name,
+    number,
+    percent,
+    percentile,
+    percents,
+    span,
+)
 from fdcore.sweep import columns
 from fdcore.sweep.columns import Table
 
@@ -25,7 +36,7 @@ def _by_link(rows: pd.DataFrame, column: str, show: "Callable[[pd.Series[float]]
 
 def _rates(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     rows, method = _best_rows(frame), best_method(frame)
-    yield f"By the {name(method)}, the mean rate is {_by_link(rows, 'rate', results.rates)}."
+    yield f"By {name(method)}, the mean rate is {_by_link(rows, 'rate', results.rates)}."
     if results.scenario.size > 1:
         uplink = rows[rows["link"] == "ul"].set_index("point")["rate"]
         best, worst = (
@@ -36,8 +47,8 @@ def _rates(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     if method == "montecarlo":
         both = frame[frame["method"] != method].merge(rows, on=["point", "link"], suffixes=("", "_true"))
         errors = (both["rate"] / both["rate_true"] - 1).groupby(both["method"], sort=False)
-        if parts := [f"the {name(other)} by {span(values, change)}" for other, values in errors]:
-            yield capital(listing(parts).replace(" by ", " differs from it by ", 1)) + "."
+        if parts := [f"the {name(other)} by {changes(values)}" for other, values in errors]:
+            yield capital(listing(parts).replace(" by ", " differs from the simulation by ", 1)) + "."
 
 
 def _percentiles(results: Results, frame: pd.DataFrame) -> Iterator[str]:
@@ -49,20 +60,18 @@ def _percentiles(results: Results, frame: pd.DataFrame) -> Iterator[str]:
 def _coverage(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     threshold = min(frame["threshold_db"].unique(), key=abs)
     rows = _best_rows(frame[frame["threshold_db"] == threshold])
-    shares = _by_link(rows, "coverage", lambda values: span(values, percent))
+    shares = _by_link(rows, "coverage", percents)
     yield f"Coverage at {number(threshold)} dB is {shares}."
 
 
 def _decoupling(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     if (shares := _best_rows(frame)["share"]).gt(0).any():
-        yield f"{span(shares, percent)} of users are decoupled."
+        yield f"{percents(shares)} of users are decoupled."
 
 
 def _best_fraction(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     for traffic, rows in frame.groupby("traffic", sort=False):
-        full, best = (
-            span(rows[key] / rows["half_duplex"] - 1, change) for key in ("full_duplex", "scheduled")
-        )
+        full, best = (changes(rows[key] / rows["half_duplex"] - 1) for key in ("full_duplex", "scheduled"))
         yield (
             f"Under {name(traffic)}-heavy traffic, against 75/25 half duplex, pure full duplex changes the "
             f"sum rate by {full}, and opportunistic scheduling at its best (ν* = "
@@ -101,7 +110,7 @@ def _network_capacity(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     single = frame["single_link_ul"] + frame["single_link_dl"]
     share = (frame["arrival_ul"] + frame["arrival_dl"]) / single.where(single > 0)
     for link, shares in share.dropna().groupby(frame["link"], sort=False):
-        yield f"90% of {name(link)}s are stable up to {span(shares, percent)} of the single-link limit."
+        yield f"90% of {name(link)}s are stable up to {percents(shares)} of the single-link limit."
 
 
 def _ranking(shares: "pd.Series[float]") -> str:

@@ -1,5 +1,6 @@
 """From the shape of a table to a figure: bars, curves, panels or heat maps."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,11 +13,9 @@ from fdcore.report.chart import Bars, Curve, Heat, Level, Look, Mark, Panel, Pla
 from fdcore.report.dimensions import Dimension, choices, evenly, thin
 from fdcore.report.series import Series, legend, series_of
 
-_MOST_PANELS = 12
 _MOST_HEAT_MAPS = 6
 _MOST_BARS = 48  # in a panel
 _MOST_MARKERS = 30  # along a curve
-_LOG_RANGE = 200  # values that span more than this get a log scale
 
 
 @dataclass(frozen=True)
@@ -28,12 +27,12 @@ class Measure:
     error: str | None = None
     mbps: float | None = None
     limits: tuple[float | None, float | None] = (0, None)
-    may_be_log: bool = False
+    log_range: float = math.inf  # values that span a larger ratio get a log scale
     level: float | None = None  # a value worth a reference line
 
     def scale(self, rows: pd.DataFrame) -> Scale:
         values = rows[self.column].dropna()
-        log = self.may_be_log and len(values) > 0 and 0 < _LOG_RANGE * values.min() < values.max()
+        log = values.min() > 0 and values.max() > self.log_range * values.min()
         return Scale(self.label, bool(log), (None, None) if log else self.limits, mbps=self.mbps)
 
 
@@ -52,6 +51,7 @@ def arrange(
     colour: Dimension | None = None,
     variant: Dimension | None = None,
     heat: bool = False,
+    most_panels: int = 12,
 ) -> Plate:
     """Lay a measure out over the dimensions that its rows vary along.
 
@@ -73,18 +73,19 @@ def arrange(
         return _heat_maps(frame, measure, along, second, others, across)
 
     if colour is None and rest:
-        colour = next((d for d in rest if not d.positions), rest[0])
+        colour = min(rest, key=lambda d: (d.column != "association", d.positions is not None))
         rest = [d for d in rest if d is not colour]
     notes: list[str] = []
     if colour is not None:
         (colour,), notes = thin([colour], style.RAMP_STEPS if colour.positions else style.SERIES)
     series = series_of(colour, variant, as_bars=not along.positions)
-    bars = 1 if along is colour else len(series)
+    is_own_legend = colour is not None and colour.column == along.column
+    bars = 1 if is_own_legend else len(series)
     if not along.positions:
         (shown,), cuts = thin([along], max(_MOST_BARS // bars, 2))
         along, notes = shown, notes + cuts
     sides = [across] if across else []
-    rest, cuts = thin(rest, _MOST_PANELS // len(across or "..") if along.positions else 3)
+    rest, cuts = thin(rest, (most_panels if along.positions else min(most_panels, 6)) // 2)
 
     panels = []
     for choice in choices([*rest, *sides]):
@@ -96,8 +97,8 @@ def arrange(
         notes.append(f"The log scale cannot show {along.title} at 0.")
     if len(along) > _MOST_MARKERS and along.positions and any(one.look.marker for one in series):
         notes.append(f"Markers are drawn at no more than {_MOST_MARKERS} points of a curve.")
-    keys = legend(None if along.column == (colour and colour.column) else colour, variant, series)
-    aspect = 0.6 if along.positions else 0.22 + len(along) * max(0.035 * bars + 0.02, 0.085)
+    keys = legend(None if is_own_legend else colour, variant, series)
+    aspect = 0.6 if along.positions else 0.12 + len(along) * max(0.035 * bars + 0.02, 0.08)
     return finish(Plate(panels, keys, notes + cuts, grid_columns(len(panels), across), aspect))
 
 
@@ -174,13 +175,15 @@ def _isolated(values: FloatArray) -> BoolArray:
 def _bars(title: str, frame: pd.DataFrame, measure: Measure, y: Dimension, series: list[Series]) -> Panel:
     marks: list[Mark] = [] if measure.level is None else [Level(measure.level, vertical=True)]
     scale = measure.scale(frame)
+    scale = scale if scale.log else replace(scale, limits=(0, scale.limits[1]))  # bars start at 0
     grouped = not any(d.column == y.column for d, _ in series[0].choice.values)
     thickness = 0.76 / len(series) if grouped else 0.7
     for rank, one in enumerate(series):
         rows = one.choice.rows(frame)
         ys = _positions(rows, y) - grouped * thickness * (rank - (len(series) - 1) / 2)
         xs = floats(rows, measure.column)
-        marks += [Bars(xs, ys, thickness, one.look, _errors(rows, measure)), *crosses(rows, xs, ys)]
+        look = one.look if grouped else replace(one.look, fill=style.tint(one.look.colour, 0.55), hatch=None)
+        marks += [Bars(xs, ys, thickness, look, _errors(rows, measure)), *crosses(rows, xs, ys)]
     ticks = {-float(rank): label for rank, label in enumerate(y.labels.values())}
     categories = Scale("" if y.named else y.scale().label, limits=(0.45 - len(y), 0.55), ticks=ticks)
     return Panel(title, scale, categories, marks)
@@ -194,7 +197,7 @@ def _heat_maps(
     others: Sequence[Dimension],
     across: Dimension | None,
 ) -> Plate:
-    others, notes = thin(others, _MOST_HEAT_MAPS // len(across or "."))
+    others, notes = thin(others, _MOST_HEAT_MAPS // (len(across) if across else 1))
     panels = []
     for choice in choices([*others, *([across] if across else [])]):
         rows = choice.rows(frame)

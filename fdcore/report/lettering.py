@@ -15,11 +15,10 @@ class Lettering:
     def __init__(self) -> None:
         self._characters: set[int] = set()
 
-    def fit(self, text: str, width: int, lines: int = 2) -> str:
-        """Wrap the text. If it is still too long it loses its middle, since names often differ at the end."""
+    def fit(self, text: str, room: float, lines: int = 2) -> str:
+        """Wrap to so many ems. What is still too long loses its middle, as names differ at the ends."""
         text = "".join(" " if unicodedata.category(character) == "Cc" else character for character in text)
-        if any(unicodedata.east_asian_width(character) == "W" for character in text):
-            width = width * 3 // 5
+        width = max(int(room * len(text) / (ems(text) or 1)), 4)
         whole, kept = text, min(len(text), width * lines)
         while len(wrapped := textwrap.wrap(text[: width * lines + 1], width)) > lines:
             kept -= 1
@@ -38,6 +37,20 @@ class Lettering:
                 families.append(font.name)
                 missing -= found
         return [_MAIN_FONT, *families] if families else []
+
+
+def ems(text: str) -> float:
+    """The width of a line. A character from another font is taken to be square."""
+    return sum(map(_width, text))
+
+
+@cache
+def _width(character: str) -> float:
+    font = font_manager.get_font(font_manager.findfont(_MAIN_FONT))
+    if not font.get_char_index(ord(character)):
+        return 1.15
+    font.set_size(100, 72)
+    return float(font.load_char(ord(character)).linearHoriAdvance / 65536 / 100)
 
 
 @cache

@@ -40,6 +40,10 @@ def number(value: float, digits: int = 3) -> str:
     value = float(f"{value:.{digits}g}") + 0.0
     if value == 0 or 1e-3 <= abs(value) < 1e6:
         return f"{value:,.12g}".replace("-", "−")
+    return scientific(value, digits)
+
+
+def scientific(value: float, digits: int = 3) -> str:
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
     return power if float(mantissa) == 1 else f"{number(float(mantissa), digits)}×{power}"
@@ -57,10 +61,7 @@ def percent(share: float) -> str:
     return f"{100 * share:.{0 if abs(share) >= 0.0995 or share == 0 else 1}f}%".replace("-", "−")
 
 
-def change(relative: float) -> str:
-    """A relative difference with its sign, or a factor once it is large."""
-    if relative >= 2:
-        return f"×{number(1 + relative, 2)}"
+def _change(relative: float) -> str:
     return "0.0%" if abs(relative) < 0.0005 else ("+" if relative > 0 else "") + percent(relative)
 
 
@@ -68,6 +69,17 @@ def span(values: Iterable[float], show: Callable[[float], str] = number) -> str:
     """The least and the greatest value."""
     finite = [value for value in values if math.isfinite(value)]
     return " to ".join(dict.fromkeys((show(min(finite)), show(max(finite))))) if finite else "–"
+
+
+def percents(shares: Iterable[float]) -> str:
+    return span(shares, percent)
+
+
+def changes(relatives: Iterable[float]) -> str:
+    """The range of some relative differences: signed percentages, or factors once one is large."""
+    relatives = list(relatives)
+    is_large = any(2 <= relative < math.inf for relative in relatives)
+    return span(relatives, (lambda relative: f"×{number(1 + relative, 2)}") if is_large else _change)
 
 
 def listing(items: Sequence[str]) -> str:

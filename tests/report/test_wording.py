@@ -26,7 +26,8 @@ def test_an_estimate_is_rounded_to_its_interval():
 
 
 def test_a_range_skips_what_is_missing_and_says_one_value_once():
-    assert wording.span([0.5, math.nan, -0.02], wording.change) == "−2.0% to +50%"
+    assert wording.changes([0.5, math.nan, -0.02]) == "−2.0% to +50%"
+    assert wording.changes([95, -0.02]) == "×0.98 to ×96"
     assert wording.span([2.0001, 2.0002]) == "2"
 
 

@@ -6,7 +6,7 @@ from fdcore.network import LINKS, Network
 from fdcore.network.identity import fingerprints
 from fdcore.report.claims.evidence import Evidence, Reading, duplex_mode
 from fdcore.report.claims.verdicts import Check, Claim, Test
-from fdcore.report.wording import capital, name, percent
+from fdcore.report.wording import capital, name
 from fdcore.sweep.columns import CELLS
 
 _NON_VOID_TOLERANCE = 0.02
@@ -32,16 +32,10 @@ def non_void_formula(evidence: Evidence) -> Claim:
             checks.setdefault((geometry, check.group), check)
     return Claim(
         "The formula for the share of non-void base stations (Lemma 2) is accurate.",
-        f"For each network, tier and link, the formula is within {_NON_VOID_TOLERANCE} of the simulated "
-        "share.",
+        f"For each network, tier and link, the formula is within {100 * _NON_VOID_TOLERANCE:g} percentage "
+        "points of the simulated share.",
         _BOTH,
-        [
-            Test(
-                "Formula minus simulated share",
-                list(checks.values()),
-                lambda x: f"{x:+.3f}".replace("-", "−"),
-            )
-        ],
+        [Test("Formula minus simulated share", list(checks.values()))],
     )
 
 
@@ -75,7 +69,7 @@ def tightness(evidence: Evidence) -> Claim:
     )
     return Claim(
         "The bound is tight.",
-        f"For each network and link, the bound is within {percent(_TIGHT)} of the simulated rate.",
+        f"For each network and link, the bound is within {_TIGHT:.0%} of the simulated rate.",
         _BOTH,
         [Test(_ERROR, bound)],
         [Test("Refined analysis against simulation", refined)],
@@ -95,7 +89,7 @@ def full_load(evidence: Evidence) -> Claim:
     )
     return Claim(
         "The bound is exact at full load.",
-        f"Wherever {_FULL_LOAD:.1%} of each tier's BSs have users, the bound is within {percent(_EXACT)} of "
+        f"Wherever {_FULL_LOAD:.1%} of each tier's BSs have users, the bound is within {_EXACT:.1%} of "
         "the simulated rate, give or take the interval.",
         f"{_BOTH}, at some 60 users a BS",
         [Test(_ERROR, physical, presumed=True)],

@@ -12,7 +12,7 @@ from fdcore.report.claims.evidence import Evidence, Key, Reading, cancellation
 from fdcore.report.claims.verdicts import Check, Claim, Test
 from fdcore.report.layout import floats
 from fdcore.report.results import Results
-from fdcore.report.wording import SIMULATED, capital, name, number, percent
+from fdcore.report.wording import SIMULATED, capital, name, percent, percents
 from fdcore.scheduling.polygons import contains
 from fdcore.sweep.columns import BEST_FRACTION, NETWORK_QUEUES, REGIONS, STABILITY, SUM_RATES, Table
 
@@ -71,10 +71,10 @@ def neither_region_contains(evidence: Evidence) -> Claim:
         checks.append(replace(outside, margin=min(outside.margin, -min(up.mean, down.mean))))
     return Claim(
         "Neither the half-duplex nor the full-duplex rate region contains the other.",
-        "On each network, point f lies outside the half-duplex triangle, so U₁/U_H + D₁/D_H > 1, and full "
-        "duplex is below half duplex on a link.",
+        "On each network, time sharing needs more than all of the time to match both full-duplex rates, so "
+        "point f lies outside its triangle; and full duplex is below half duplex on a link.",
         "a scenario with the task regions",
-        [Test("U₁/U_H + D₁/D_H", checks, number)],
+        [Test("Time that half duplex needs to match full duplex", checks, percents)],
     )
 
 
@@ -135,6 +135,6 @@ def stable_inside_sup(evidence: Evidence) -> Claim:
         "The simulated queues of one link are stable at each load inside sup that is heavier on the link "
         f"which the algorithm favours. A whole network is held to {percent(_MOST_LINKS)} of its links.",
         "a scenario with the tasks regions and scheduling, and loads inside sup",
-        [Test("Share of these loads that one link keeps stable", single, percent)],
-        [Test("Share of a whole network's links that are stable at such loads", network, percent)],
+        [Test("Share of these loads that one link keeps stable", single, percents)],
+        [Test("Share of a whole network's links that are stable at such loads", network, percents)],
     )

@@ -7,7 +7,7 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Literal
 
-from fdcore.report.wording import change, span
+from fdcore.report.wording import changes, percent
 
 Outcome = Literal["for", "against", "open"]
 Verdict = Literal["holds", "holds in part", "does not hold", "undecided", "not tested"]
@@ -31,6 +31,7 @@ class Check:
 class Tally:
     group: str
     values: str
+    interval: str  # the widest; relative where a ratio is large
     outcomes: Counter[Outcome]
     converged: bool
 
@@ -41,7 +42,7 @@ class Test:
 
     quantity: str
     checks: Sequence[Check]
-    show: Callable[[float], str] = change
+    show: Callable[[Iterable[float]], str] = changes
     presumed: bool = False
 
     @cached_property
@@ -65,7 +66,8 @@ class Test:
         return [
             Tally(
                 group,
-                span((check.value for check, _ in pairs), self.show),
+                self.show(check.value for check, _ in pairs),
+                percent(max(check.ci95 / max(1 + check.value, 1) for check, _ in pairs)),
                 Counter(outcome for _, outcome in pairs),
                 all(check.converged for check, _ in pairs),
             )
@@ -74,14 +76,7 @@ class Test:
 
     @property
     def values(self) -> str:
-        return span((check.value for check in self.checks), self.show)
-
-
-def verdict_of(outcomes: Iterable[Outcome]) -> Verdict:
-    seen = set(outcomes)
-    if "for" in seen:
-        return "holds in part" if "against" in seen else "holds"
-    return "does not hold" if "against" in seen else "undecided" if seen else "not tested"
+        return self.show(check.value for check in self.checks)
 
 
 @dataclass(frozen=True)
@@ -96,7 +91,14 @@ class Claim:
 
     @property
     def verdict(self) -> Verdict:
-        return verdict_of(outcome for test in self.tests for outcome in test.outcomes)
+        seen = self.outcomes
+        if "for" in seen:
+            return "holds in part" if "against" in seen else "holds"
+        return "does not hold" if "against" in seen else "undecided" if seen else "not tested"
+
+    @property
+    def outcomes(self) -> Counter[Outcome]:
+        return Counter(outcome for test in self.tests for outcome in test.outcomes)
 
     @property
     def evidence(self) -> list[Test]:

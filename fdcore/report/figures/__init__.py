@@ -15,6 +15,7 @@ Maker = Callable[[Results], Iterator[Chart]]
 _AUTOMATIC: dict[Maker, Table] = {
     drop.drop: columns.DROP_STATIONS,
     rates.mean_rates: columns.RATES,
+    rates.decoupling_gain: columns.RATES,
     rates.percentiles: columns.PERCENTILES,
     rates.coverage: columns.COVERAGE,
     regions.regions: columns.REGIONS,
@@ -61,4 +62,13 @@ def charts_of(results: Results) -> list[Chart]:
         makers = [maker for maker in makers if maker not in (paper.maker, *paper.replaces)]
         charts = list(paper.maker(results))
         charts[0] = replace(charts[0], paper_number=paper.number)
-    return charts + [chart for maker in makers for chart in maker(results)]
+    # Beside queues, the regions are only the backdrop.
+    has_queues = columns.STABILITY in results or columns.NETWORK_QUEUES in results
+    for maker in makers:
+        is_backdrop = has_queues and _AUTOMATIC[maker] in (
+            columns.REGIONS,
+            columns.SUM_RATES,
+            columns.BEST_FRACTION,
+        )
+        charts += [replace(chart, minor=chart.minor or is_backdrop) for chart in maker(results)]
+    return charts

@@ -1,7 +1,6 @@
 """Figures of task `break_even`."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from fdcore.report.chart import Chart
 from fdcore.report.dimensions import numbers, words
@@ -21,8 +20,6 @@ def _source(results: Results) -> str:
 def _over_points(results: Results, measure: Measure, kind: str, title: str, caption: str) -> Chart:
     frame = results[BREAK_EVEN]
     method = words("method", "method", frame["method"])
-    if results.x_path is None:
-        measure = replace(measure, limits=(0, None))
     plate = arrange(frame, measure, results.dimensions, results.x_path, variant=method, heat=True)
     return Chart(kind, title, f"{caption} {_source(results)}", [BREAK_EVEN], plate)
 
@@ -48,6 +45,8 @@ def gain(results: Results) -> Iterator[Chart]:
 def gain_curves(results: Results) -> Iterator[Chart]:
     frame = results[DUPLEX_GAIN]
     along = numbers("cancellation_db", "cancellation at the BS", frame["cancellation_db"], "dB")
-    plate = arrange(frame, _GAIN, [along, *results.dimensions], along.column)
+    swept = next((d for d in results.dimensions if d.column == results.x_path), None)
+    others = [dimension for dimension in results.dimensions if dimension is not swept]
+    plate = arrange(frame, _GAIN, [along, *others], along.column, colour=swept)
     caption = f"The user's self-interference stays as configured. {_MEANING} {_source(results)}"
     yield Chart("gain_curves", "Duplex gain against cancellation", caption, [DUPLEX_GAIN], plate)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from fdcore.report import style
@@ -10,7 +11,7 @@ from fdcore.report.dimensions import choices, thin
 from fdcore.report.figures.regions import REGION_KEYS
 from fdcore.report.layout import floats, grid_columns
 from fdcore.report.results import Results
-from fdcore.report.wording import capital, name, number
+from fdcore.report.wording import capital, name, number, scientific
 from fdcore.sweep.columns import BACKLOGS, REGIONS, STABILITY, STABLE_REGIONS
 
 PREDICTED = ("Predicted stable on one link", Look("#9a9a9a", fill="#e6e6e6", width=0.6))
@@ -78,20 +79,21 @@ def stability(results: Results) -> Iterator[Chart]:
 def backlogs(results: Results) -> Iterator[Chart]:
     for suffix, where, frame, notes in each_point(results, results[BACKLOGS]):
         ul, dl = _telling_load(results, frame)
+        traces = frame[(frame["arrival_ul"] == ul) & (frame["arrival_dl"] == dl)]
+        tick = 10.0 ** np.floor(np.log10(max(traces["time"].max(), 1)))
         x, y = (
-            Scale("Time (s·Hz)", limits=(0, None)),
+            Scale(f"Time ({scientific(tick)} s·Hz)", limits=(0, None)),
             Scale(f"Backlog ({results.information})", limits=(0, None)),
         )
-        traces = frame[(frame["arrival_ul"] == ul) & (frame["arrival_dl"] == dl)]
         panels = []
         for policy, rows in traces.groupby("policy", sort=False):
-            time = floats(rows, "time")
+            time = floats(rows, "time") / tick
             marks = [Curve(time, floats(rows, f"backlog_{link}"), look) for link, look in _QUEUES.items()]
             panels.append(Panel(capital(name(policy)), x, y, marks))
         legend = [(f"{capital(name(link))} queue", look) for link, look in _QUEUES.items()]
         caption = (
             f"Loads of {number(ul)} in the uplink and {number(dl)} {results.unit} in the downlink: of those "
-            "traced, the pair on which the policies differ most. Each panel has its own scale."
+            "traced, a pair on which the policies differ most. Each panel has its own scale."
         )
         plate = Plate(panels, legend, notes, grid_columns(len(panels)))
         yield Chart(f"backlogs{suffix}", f"Backlog traces{where}", caption, [BACKLOGS], plate)
@@ -104,5 +106,5 @@ def _telling_load(results: Results, traces: pd.DataFrame) -> tuple[float, float]
     verdicts = traces[keys].drop_duplicates().merge(results[STABILITY], on=keys)
     stable = verdicts["verdict"].eq("stable").groupby([verdicts[key] for key in load], sort=False)
     scores = stable.size() - (stable.mean() - 0.5).abs()
-    ul, dl = scores.index[int(scores.argmax())]
+    ul, dl = max(scores.index[scores == scores.max()], key=min)  # so that both queues have work
     return float(ul), float(dl)

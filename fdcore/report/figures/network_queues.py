@@ -71,9 +71,9 @@ def against_load(results: Results) -> Iterator[Chart]:
             "Every link has its own queues, and busy links slow their neighbours. The line marks 90%.",
             False,
         ),
-        (Measure("delay_p50", "Median delay (slots)", may_be_log=True), "Median packet delay", delay, False),
+        (Measure("delay_p50", "Median delay (slots)", log_range=20), "Median packet delay", delay, False),
         (
-            Measure("delay_p95", "95th-percentile delay (slots)", may_be_log=True),
+            Measure("delay_p95", "95th-percentile delay (slots)", log_range=20),
             "Tail packet delay",
             delay,
             True,

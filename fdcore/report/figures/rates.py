@@ -10,11 +10,12 @@ from fdcore.network import LINKS
 from fdcore.report.chart import Chart, Plate
 from fdcore.report.dimensions import Dimension, numbers, words
 from fdcore.report.layout import Measure, arrange
-from fdcore.report.results import Results
+from fdcore.report.results import Results, best_method
 from fdcore.report.wording import SIMULATED, capital, listing, name, percentile
 from fdcore.sweep.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
 
 LINK = words("link", "link", LINKS)
+_WIDE = 200
 _FEW_LEVELS = 3  # with more thresholds or percentiles than this, they make the x axis
 
 
@@ -40,14 +41,14 @@ def _by_link(results: Results, frame: pd.DataFrame, measure: Measure, *first: Di
 
 def mean_rates(results: Results) -> Iterator[Chart]:
     frame = results[RATES]
-    measure = Measure("rate", f"Mean rate ({results.unit})", "ci95", results.mbps, may_be_log=True)
+    measure = Measure("rate", f"Mean rate ({results.unit})", "ci95", results.mbps, log_range=_WIDE)
     plate = _by_link(results, frame, measure)
     caption = f"The typical user's mean rate on each link, {_credit(frame)}"
     yield Chart("rates", "Mean rates", caption, [RATES], plate)
     has_second_scale = any(panel.x.mbps or panel.y.mbps for panel in plate.panels)
     if frame["rate_mbps"].notna().any() and not has_second_scale:
         frame = frame.assign(ci95=frame["ci95"] * frame["rate_mbps"] / frame["rate"])
-        measure = Measure("rate_mbps", "Mean rate (Mbit/s)", "ci95", may_be_log=True)
+        measure = Measure("rate_mbps", "Mean rate (Mbit/s)", "ci95", log_range=_WIDE)
         plate = _by_link(results, frame.dropna(subset="rate_mbps"), measure)
         yield Chart("rates_mbps", "Mean rates in Mbit/s", caption, [RATES], plate)
 
@@ -73,12 +74,45 @@ def sum_by_association(results: Results) -> Iterator[Chart]:
     yield Chart("sum_rate", "Sum rate by association rule", caption, [RATES], plate)
 
 
+def decoupling_gain(results: Results) -> Iterator[Chart]:
+    """The uplink's rate over that of coupled association, on average and at the lowest percentile."""
+    rules = next((d for d in results.dimensions if d.column == "association"), None)
+    if rules is None or len(rules) == 1 or "coupled" not in rules.labels or PERCENTILES not in results:
+        return
+    levels = results[PERCENTILES]
+    edge = levels[levels["percentile"] == levels["percentile"].min()]
+    statistics = ["Mean uplink rate", f"Uplink rate, {percentile(edge['percentile'].iloc[0])}"]
+    frame = pd.concat([results[RATES].assign(statistic=statistics[0]), edge.assign(statistic=statistics[1])])
+    frame = frame[(frame["link"] == "ul") & (frame["method"] == best_method(frame))]
+    keys = ["statistic", *(d.column for d in results.dimensions if d is not rules)]
+    is_base = frame["association"] == "coupled"
+    frame = frame[~is_base].merge(frame[is_base & frame["rate"].gt(0)], on=keys, suffixes=("", "_base"))
+    ratio = frame["rate"] / frame["rate_base"]
+    frame = frame.assign(
+        ratio=ratio,
+        ci95=np.hypot(frame["ci95"], ratio * frame["ci95_base"]) / frame["rate_base"],
+        converged=frame["converged"] & frame["converged_base"],
+    )
+    if frame.empty:
+        return
+    measure = Measure(
+        "ratio", "Ratio to coupled association", "ci95", limits=(None, None), log_range=8, level=1
+    )
+    across = words("statistic", "statistic", statistics)
+    plate = arrange(
+        frame, measure, results.dimensions, results.x_path, across=across, variant=_methods(frame)
+    )
+    others = listing([label for rule, label in rules.labels.items() if rule != "coupled"])
+    caption = f"The uplink under {others}, over the same network's with both links coupled, {_credit(frame)}"
+    yield Chart("decoupling_gain", "Who gains from decoupling", caption, [RATES, PERCENTILES], plate)
+
+
 def percentiles(results: Results) -> Iterator[Chart]:
     frame = results[PERCENTILES]
     levels = numbers("percentile", "percentile", frame["percentile"], "%")
     labels = {level: capital(percentile(float(level))) for level in levels.labels}
     levels = replace(levels, labels=labels, named=True)
-    measure = Measure("rate", f"Rate ({results.unit})", "ci95", results.mbps, may_be_log=True)
+    measure = Measure("rate", f"Rate ({results.unit})", "ci95", results.mbps, log_range=_WIDE)
     if len(levels) > _FEW_LEVELS or all(len(dimension) == 1 for dimension in results.dimensions):
         caption = f"The rate that a given share of users falls below, {_credit(frame)}"
         plate = _by_link(results, frame, measure, levels)
@@ -116,8 +150,8 @@ def _distinct_cells(results: Results, frame: pd.DataFrame) -> pd.DataFrame:
 
 def cells(results: Results) -> Iterator[Chart]:
     frame = _distinct_cells(results, results[CELLS])
-    names = {tier: tier for tier in frame["tier"].unique()}
-    tiers = Dimension("tier", "tier", names)
+    names = {tier: f"{tier} BSs" for tier in frame["tier"].unique()}
+    tiers = Dimension("tier", "tier", names, named=True)
     for column, label, title, text in (
         ("non_void", "Share of BSs with users", "Non-void base stations", "BSs that have at least one user"),
         ("share", "Share of users", "Users by tier", "users that each tier serves"),
@@ -127,7 +161,14 @@ def cells(results: Results) -> Iterator[Chart]:
         measure = Measure(column, label, f"{column}_ci95", limits=(0, 1.04))
         dimensions = [tiers, *results.dimensions]
         plate = arrange(
-            frame, measure, dimensions, results.x_path, across=LINK, variant=_methods(frame), heat=True
+            frame,
+            measure,
+            dimensions,
+            results.x_path,
+            across=LINK,
+            variant=_methods(frame),
+            heat=True,
+            most_panels=4,
         )
         caption = f"The share of {text}, {_credit(frame).replace(name('bound'), 'Lemma 2')}"
         legend = [("Lemma 2" if key == name("bound") else key, look) for key, look in plate.legend]

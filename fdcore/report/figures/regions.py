@@ -1,7 +1,6 @@
 """Figures of task `regions`: the regions themselves, scheduled sum rates and ν*."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -88,17 +87,16 @@ def schemes(results: Results) -> Iterator[Chart]:
     labels: dict[Value, str] = {
         "half_duplex": "Half duplex, 75/25",
         "full_duplex": "Pure full duplex",
-        "opportunistic": "Opportunistic, ν*",
         **{nu: f"Opportunistic, ν = {nu}" for nu in _FRACTIONS},
+        "opportunistic": "Opportunistic, ν*",
     }
     scheme = Dimension("scheme", "scheme", labels, named=True, slots=style.SLOTS)
     measure = Measure("value", f"Sum rate ({results.unit})", mbps=results.mbps, limits=(None, None))
-    if results.x_path is None:
-        measure = replace(measure, limits=(0, None))
     plate = arrange(frame, measure, results.dimensions, results.x_path, across=TRAFFIC, colour=scheme)
     caption = (
         "Half duplex gives the heavier link 75% of the time. Opportunistic scheduling spends a share ν in "
-        f"full duplex and gives the rest to the heavier link; ν* is the best share. {_source(results)}"
+        "full duplex and gives the rest to the heavier link; ν* is the best share, and where it is 1 its "
+        f"curve lies on that of pure full duplex. {_source(results)}"
     )
     yield Chart("schemes", "Sum rate of each scheme", caption, [BEST_FRACTION, SUM_RATES], plate)
 
