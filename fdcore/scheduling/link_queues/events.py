@@ -21,6 +21,7 @@ class History(NamedTuple):
     served: FloatArray  # packets, with the part of the one in service
     completed: FloatArray  # packets
     delay: FloatArray  # summed over completed packets; meaningful only from an empty start
+    emptied: FloatArray  # times
     fd_time: FloatArray  # one column
 
 
@@ -33,7 +34,7 @@ def run_queues(
     rng: np.random.Generator,
 ) -> History:
     """Simulate from `initial` whole packets to the last of `stops`. Speeds and loads count packets too."""
-    history = History(*np.zeros((4, len(stops), 2)), np.zeros(len(stops)))  # type: ignore[call-arg]
+    history = History._make([*np.zeros((5, len(stops), 2)), np.zeros(len(stops))])
     with np.errstate(divide="ignore", over="ignore"):
         gaps = 1 / loads
     streams = new_stream(rng), new_stream(rng)
@@ -58,7 +59,7 @@ def _run(
     next_arrival = np.array([gaps[link] * exponential(arrivals[link]) for link in (UL, DL)])
     paces = 1 / speeds
     arrived, completed, delay, born = np.zeros(2), np.zeros(2), np.zeros(2), np.zeros(2)
-    waiting = initial.copy()
+    waiting, emptied = initial.copy(), np.zeros(2)
     left = np.ones(2)  # of the packet in service
     now = fd_time = 0.0
     for row, stop in enumerate(stops):
@@ -81,6 +82,7 @@ def _run(
             if completes:
                 waiting[event] -= 1
                 completed[event] += 1
+                emptied[event] += waiting[event] == 0
                 left[event] = 1.0
                 born[event] += gaps[event] * exponential(replays[event])
                 delay[event] += now - born[event]
@@ -95,4 +97,5 @@ def _run(
             history.served[row, link] = completed[link] + 1 - left[link] + since
             history.arrived[row, link] = arrived[link]
             history.completed[row, link] = completed[link]
+            history.emptied[row, link] = emptied[link]
             history.delay[row, link] = delay[link]

@@ -9,7 +9,7 @@ from fdcore.scheduling.rates import ModeRates, check_traffic
 
 # Shares of each axis. They differ so that no load sits on a diagonal, where boundaries lie.
 _UL_STEPS = np.linspace(0.10, 1.12, 7)
-_DL_STEPS = np.linspace(0.14, 1.10, 7)
+_DL_STEPS = np.linspace(0.14, 1.16, 7)
 _LEAST_FULL_DUPLEX_SHARE = 0.4
 DEFAULT_LOADS = len(_UL_STEPS) * len(_DL_STEPS)
 

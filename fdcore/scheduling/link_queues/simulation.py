@@ -24,7 +24,7 @@ _START = 400.0
 _LENGTHS = (1e5, 4e5, 1.6e6)
 _BATCHES = 32
 _STANDARD_ERRORS = 4.5
-_NEGLIGIBLE_DRIFT = 0.005  # as a share of the load
+_EMPTYING_SHARE = 0.75  # of the batches, in which a stable queue must run empty
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ def simulate(policy: str, rates: ModeRates, ul: float, dl: float, packet: float,
     history = run_queues(rule, rates.by_mode, loads, np.zeros(2), times, rng)
     verdict, growing = _test_drift(rule, rates.by_mode, loads, rng)
 
-    _, served, completed, delay, fd_time = (totals[-1] - totals[_WARMUP_ROWS] for totals in history)
+    _, served, completed, delay, _, fd_time = (totals[-1] - totals[_WARMUP_ROWS] for totals in history)
     span = times[-1] - times[_WARMUP_ROWS]
     throughput = served / span
     mean_delay = np.where(growing | (completed == 0), math.nan, packet * delay / np.maximum(completed, 1))
@@ -88,6 +88,7 @@ def _test_drift(
         # A queue may grow only until the other has drained, so that case gets the longest run.
         if growing.any() and (not draining.any() or length == _LENGTHS[-1]):
             return "unstable", growing
-        if not growing.any() and np.all(drift + margin < _NEGLIGIBLE_DRIFT):
+        returns = np.mean(np.diff(history.emptied, axis=0) > 0, axis=0) >= _EMPTYING_SHARE
+        if not growing.any() and np.all(returns | (loads == 0)):
             return "stable", growing
     return "undecided", growing

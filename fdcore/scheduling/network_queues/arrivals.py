@@ -1,28 +1,22 @@
 """Poisson arrivals in constant time at any load, from one uniform draw each, so that they can be replayed."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import pdtr
 
 from fdcore.kernels.jit import inline
-from fdcore.kernels.random import Stream, uniform
-from fdcore.network import FloatArray, IntArray
+from fdcore.network import FloatArray
 
 _ENTRIES = 1024
+_PACKETS, _CUMULATIVE, _GUIDE = range(3)
 
 
-class Arrivals(NamedTuple):
-    """Each direction's law of packets a slot, for inversion. All are [direction, entry]."""
+def tabulate_arrivals(means: FloatArray) -> FloatArray:
+    """For each direction: counts, their cumulative law, and where the search for a draw starts.
 
-    packets: FloatArray
-    cumulative: FloatArray
-    guide: IntArray  # where the search starts for a draw in each 1/_ENTRIES of the unit interval
-
-
-def tabulate_arrivals(means: FloatArray) -> Arrivals:
-    """Exact up to a mean of 3,000. Beyond it an entry stands for a run of counts, by its middle."""
+    Exact up to a mean of 3,000. Beyond it an entry stands for a run of counts, by its middle.
+    """
     rows = []
     for mean in means:
         reach = 8.5 * math.sqrt(mean) + 20
@@ -31,13 +25,13 @@ def tabulate_arrivals(means: FloatArray) -> Arrivals:
         cumulative = np.append(np.maximum.accumulate(pdtr(last_counts[:-1], mean)), 1.0)
         guide = np.searchsorted(cumulative, np.arange(_ENTRIES) / _ENTRIES)
         rows.append((last_counts - (stride - 1) / 2, cumulative, guide))
-    return Arrivals(*map(np.array, zip(*rows, strict=True)))
+    return np.array(rows)
 
 
 @inline
-def draw_arrivals(arrivals: Arrivals, direction: int, stream: Stream) -> float:
-    draw = uniform(stream)
-    entry = arrivals.guide[direction, int(draw * _ENTRIES)]
-    while arrivals.cumulative[direction, entry] < draw:
-        entry += 1
-    return float(arrivals.packets[direction, entry])
+def count_arrivals(arrivals: FloatArray, direction: int, draw: float) -> float:
+    """The packets of one slot, by inversion of a uniform `draw`."""
+    entry = np.uint64(arrivals[direction, _GUIDE, np.uint64(draw * _ENTRIES)])
+    while arrivals[direction, _CUMULATIVE, entry] < draw:
+        entry += np.uint64(1)
+    return float(arrivals[direction, _PACKETS, entry])

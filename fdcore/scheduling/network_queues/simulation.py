@@ -17,7 +17,7 @@ from fdcore.scheduling.rates import ModeRates, check_traffic
 
 MAX_PACKETS_A_SLOT = 1e12
 _SLOTS_A_POOL = 50
-_SECONDS_A_LINK_SLOT, _SECONDS_A_PAIR = 1e-7, 1.5e-7
+_SECONDS_A_LINK_SLOT, _SECONDS_A_PAIR = 1.7e-7, 3e-7
 
 
 @dataclass(frozen=True)

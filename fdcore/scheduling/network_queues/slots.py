@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcore.kernels.jit import inline, kernel
-from fdcore.kernels.random import Stream, below
+from fdcore.kernels.jit import kernel
+from fdcore.kernels.lanes import lanes
+from fdcore.kernels.random import Stream, below, uniform
 from fdcore.network import FloatArray, IntArray
 from fdcore.scheduling.mode_choice import choose_mode
-from fdcore.scheduling.network_queues.arrivals import Arrivals, draw_arrivals
+from fdcore.scheduling.network_queues.arrivals import count_arrivals
 from fdcore.scheduling.network_queues.coupling import BLOCK, Coupling
 from fdcore.scheduling.network_queues.delays import DELAY_BINS, delay_bin
 from fdcore.scheduling.policies import Mode
@@ -73,7 +74,7 @@ def run_slots(
     mode_rates: FloatArray,
     packet: float,
     coupling: Coupling,
-    arrivals: Arrivals,
+    arrivals: FloatArray,
     fades: NDArray[np.float32],
     stream: Stream,
     queues: Queues,
@@ -119,31 +120,32 @@ def _find_sinr(
     sinr: FloatArray,
 ) -> None:
     """Each receiver's loudest active interferers with their fades, and the mean of the rest."""
-    source, gain, rest = coupling.source, coupling.gain, coupling.rest
+    signal_kind, _, _, noise, twin, leak, source, gain, rest = coupling
+    terms = lanes(np.float32)
     for entry in range(len(senders)):
         queue = np.uint64(senders[entry])
         start = np.uint64(below(stream, FADES))
-        heard = coupling.noise[queue] + coupling.leak[queue] * (row[coupling.twin[queue]] != 0)
+        heard = noise[queue] + leak[queue] * (row[twin[queue]] != 0)
         met = block = 0
+        for lane in range(BLOCK):
+            terms[lane] = 0
         while met < _HEARD and block < rest.shape[1]:
-            part = np.float32(0)
             for lane in range(BLOCK):
                 rank = np.uint64(block * BLOCK + lane)
                 fades = row[source[queue, rank]]
-                part += gain[queue, rank] * pool[fades + start + rank]
+                terms[lane] += gain[queue, rank] * pool[fades + start + rank]
                 met += fades != 0
-            heard += part
             block += 1
+        for lane in range(BLOCK // 4):
+            heard += (terms[lane] + terms[lane + 4]) + (terms[lane + 8] + terms[lane + 12])
         for kind in range(len(activity)):
             heard += activity[kind] * rest[queue, block - 1, kind]
-        sinr[entry] = pool[(1 + coupling.signal_kind[queue]) * width + below(stream, FADES)] / (
-            heard + 1e-300
-        )
+        sinr[entry] = pool[(1 + signal_kind[queue]) * width + below(stream, FADES)] / (heard + 1e-300)
 
 
-@inline
+@kernel
 def _serve(
-    slot: int, senders: IntArray, capacity: FloatArray, arrivals: Arrivals, queues: Queues, tally: Tally
+    slot: int, senders: IntArray, capacity: FloatArray, arrivals: FloatArray, queues: Queues, tally: Tally
 ) -> None:
     backlog, departed, _, replays, replayed_slots, replayed = queues
     stream = replays[:1].copy()
@@ -158,7 +160,7 @@ def _serve(
         stream[0] = replays[queue]
         while done < due:
             while replayed[queue] <= done and replayed_slots[queue] < slot:
-                replayed[queue] += draw_arrivals(arrivals, int(2 * queue >= len(backlog)), stream)
+                replayed[queue] += count_arrivals(arrivals, int(2 * queue >= len(backlog)), uniform(stream))
                 replayed_slots[queue] += 1
             # Past 2^27 packets, rounding can make more leave than came.
             reached = min(replayed[queue], due) if replayed[queue] > done else due
@@ -169,13 +171,13 @@ def _serve(
         replays[queue] = stream[0]
 
 
-@inline
-def _arrive(arrivals: Arrivals, queues: Queues, tally: Tally) -> None:
+@kernel
+def _arrive(arrivals: FloatArray, queues: Queues, tally: Tally) -> None:
     backlog, streams = queues.backlog, queues.streams
     stream = streams[:1].copy()
     for queue in range(len(backlog)):
         stream[0] = streams[queue]
-        packets = draw_arrivals(arrivals, int(2 * queue >= len(backlog)), stream)
+        packets = count_arrivals(arrivals, int(2 * queue >= len(backlog)), uniform(stream))
         streams[queue] = stream[0]
         tally.emptied[queue] += backlog[queue] == 0
         tally.arrived[queue] += packets
