@@ -191,8 +191,8 @@ def test_memory_grows_with_neither_load_nor_horizon():
 @given(st.floats(-6, 12))
 def test_arrivals_have_the_mean_and_variance_of_a_poisson_law(exponent):
     mean = 10**exponent
-    counts, cumulative, _ = tabulate_arrivals(np.array([mean]))[0]
-    mass = np.diff(cumulative, prepend=0)
+    chance, *counts = tabulate_arrivals(np.array([mean]))[0].T
+    mass, counts = np.r_[chance, 1 - chance] / len(chance), np.concatenate(counts)
     assert mass @ counts == pytest.approx(mean, rel=1e-6)
     assert mass @ (counts - mean) ** 2 == pytest.approx(mean, rel=1e-3)
 

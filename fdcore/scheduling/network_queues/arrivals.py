@@ -9,29 +9,41 @@ from fdcore.kernels.jit import inline
 from fdcore.network import FloatArray
 
 _ENTRIES = 1024
-_PACKETS, _CUMULATIVE, _GUIDE = range(3)
 
 
 def tabulate_arrivals(means: FloatArray) -> FloatArray:
-    """For each direction: counts, their cumulative law, and where the search for a draw starts.
+    """Walker's alias tables, [direction, entry]: the chance of a first count, that count, and a second.
 
-    Exact up to a mean of 3,000. Beyond it an entry stands for a run of counts, by its middle.
+    Exact up to a mean of 3,000. Beyond it a count stands for a short run of counts, as its middle.
     """
-    rows = []
+    tables = []
     for mean in means:
         reach = 8.5 * math.sqrt(mean) + 20
-        first, stride = float(max(math.floor(mean - reach), 0)), 2.0 * int(2 * reach / _ENTRIES / 2 + 0.5) + 1
-        last_counts = first + stride * np.arange(1, _ENTRIES + 1) - 1
-        cumulative = np.append(np.maximum.accumulate(pdtr(last_counts[:-1], mean)), 1.0)
-        guide = np.searchsorted(cumulative, np.arange(_ENTRIES) / _ENTRIES)
-        rows.append((last_counts - (stride - 1) / 2, cumulative, guide))
-    return np.array(rows)
+        stride = 2.0 * math.ceil(reach / _ENTRIES - 0.5) + 1
+        last_counts = max(math.floor(mean - reach), 0) + stride * np.arange(1, _ENTRIES + 1) - 1
+        mass = np.maximum(np.diff(pdtr(last_counts[:-1], mean), prepend=0, append=1), 0)
+        chance, alias = _pair_up((mass * _ENTRIES).tolist())
+        counts = last_counts - (stride - 1) / 2
+        tables.append(np.column_stack([chance, counts, counts[alias]]))
+    return np.array(tables)
+
+
+def _pair_up(heights: list[float]) -> tuple[list[float], list[int]]:
+    """Top up each entry that is below the mean height of 1 from one that is above it."""
+    alias = list(range(len(heights)))
+    short, tall = ([entry for entry in alias if (heights[entry] >= 1) == side] for side in (False, True))
+    while short and tall:
+        entry, donor = short.pop(), tall[-1]
+        alias[entry] = donor
+        heights[donor] -= 1 - heights[entry]
+        if heights[donor] < 1:
+            short.append(tall.pop())
+    return heights, alias
 
 
 @inline
 def count_arrivals(arrivals: FloatArray, direction: int, draw: float) -> float:
-    """The packets of one slot, by inversion of a uniform `draw`."""
-    entry = np.uint64(arrivals[direction, _GUIDE, np.uint64(draw * _ENTRIES)])
-    while arrivals[direction, _CUMULATIVE, entry] < draw:
-        entry += np.uint64(1)
-    return float(arrivals[direction, _PACKETS, entry])
+    """The packets of one slot, for a uniform `draw`."""
+    entry = np.uint64(draw * _ENTRIES)
+    second = draw * _ENTRIES - entry >= arrivals[direction, entry, 0]
+    return float(arrivals[direction, entry, 1 + second])

@@ -15,7 +15,7 @@ from fdcore.network import FloatArray, IntArray, Network
 from fdcore.scheduling.network_queues.links import Links
 
 BLOCK = 16  # a receiver's list of interferers is read in blocks of this many
-_LISTED = 256
+LISTED = 256
 _PAIRS_AT_ONCE = 1 << 18
 
 
@@ -28,9 +28,9 @@ class Coupling(NamedTuple):
     noise: FloatArray
     twin: IntArray  # the queue whose sender is this receiver itself
     leak: FloatArray  # self-interference while the twin sends; 0 if there is none
-    source: NDArray[np.uint32]  # [queue, rank]: the loudest interferers
-    gain: NDArray[np.float32]  # [queue, rank]
-    rest: NDArray[np.float32]  # [queue, block, kind]: all senders after that block, out to infinity
+    source: NDArray[np.uint32]  # [block, queue, place in the block]: the loudest interferers
+    gain: NDArray[np.float32]  # of each source
+    rest: NDArray[np.float32]  # [block, queue, kind]: all senders after that block, out to infinity
 
 
 def couple(network: Network, links: Links, rng: np.random.Generator) -> Coupling:
@@ -41,7 +41,7 @@ def couple(network: Network, links: Links, rng: np.random.Generator) -> Coupling
     shadowing = [channel.shadowing.moment(1) for channel in (*network.channels, network.channel)]
     beyond = kind_power * shadowing * _gain_beyond(network, links.population.side)
 
-    listed = min(_LISTED, 2 * count)
+    listed = min(LISTED, 2 * count)
     blocks = max(math.ceil(listed / BLOCK), 1)
     signal = np.empty(2 * count)
     source, gain = (
@@ -71,9 +71,10 @@ def couple(network: Network, links: Links, rng: np.random.Generator) -> Coupling
         noise=noise / signal,
         twin=np.maximum(twin, 0),
         leak=np.where(twin >= 0, epsilon * power[twin] / signal, 0.0),
-        source=source,
-        gain=gain,
-        rest=rest,
+        # Most receivers read only the first blocks, so those lie together in memory.
+        source=source.reshape(2 * count, blocks, BLOCK).swapaxes(0, 1).copy(),
+        gain=gain.reshape(2 * count, blocks, BLOCK).swapaxes(0, 1).copy(),
+        rest=rest.swapaxes(0, 1).copy(),
     )
 
 

@@ -10,7 +10,7 @@ from fdcore.montecarlo.window import DropTooLargeError, mean_load_activity
 from fdcore.network import BoolArray, FloatArray, IntArray, Network
 
 LINKS_A_DROP = 400  # roughly; a network may need more
-MAX_LINKS = 20_000  # keeps a core under 500 MB
+MAX_LINKS = 15_000  # keeps a core under 500 MB
 _LOUDEST_SENDERS = 64  # a drop's BSs are worth at least this many of the loudest tier's
 
 

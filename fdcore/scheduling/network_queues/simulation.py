@@ -8,7 +8,7 @@ from fdcore.kernels.random import new_stream
 from fdcore.network import FloatArray, Network
 from fdcore.scheduling.mode_choice import mode_table
 from fdcore.scheduling.network_queues.arrivals import tabulate_arrivals
-from fdcore.scheduling.network_queues.coupling import Coupling, couple
+from fdcore.scheduling.network_queues.coupling import LISTED, Coupling, couple
 from fdcore.scheduling.network_queues.links import Links, drop_links, expected_links
 from fdcore.scheduling.network_queues.slots import FADES, Queues, Tally, run_slots
 from fdcore.scheduling.network_queues.summary import TOTAL_SIZE, drop_total
@@ -82,7 +82,7 @@ def run_queues(
     network: Network, coupling: Coupling, rates: ModeRates, traffic: Traffic, rng: np.random.Generator
 ) -> tuple[Queues, Tally]:
     """From empty queues: their state at the end, and the sums over the horizon."""
-    count, width = len(coupling.noise), FADES + coupling.gain.shape[1]
+    count, width = len(coupling.noise), FADES + LISTED
     laws = [channel.fading for channel in (*network.channels, network.channel)]
     queues, stream = Queues.empty(count, rng), new_stream(rng)
     rule = mode_table(policy_named(traffic.policy)), rates.by_mode, float(traffic.packet)

@@ -129,17 +129,17 @@ def _find_sinr(
         met = block = 0
         for lane in range(BLOCK):
             terms[lane] = 0
-        while met < _HEARD and block < rest.shape[1]:
+        while met < _HEARD and block < len(rest):
             for lane in range(BLOCK):
                 rank = np.uint64(block * BLOCK + lane)
-                fades = row[source[queue, rank]]
-                terms[lane] += gain[queue, rank] * pool[fades + start + rank]
+                fades = row[source[block, queue, lane]]
+                terms[lane] += gain[block, queue, lane] * pool[fades + start + rank]
                 met += fades != 0
             block += 1
         for lane in range(BLOCK // 4):
             heard += (terms[lane] + terms[lane + 4]) + (terms[lane + 8] + terms[lane + 12])
         for kind in range(len(activity)):
-            heard += activity[kind] * rest[queue, block - 1, kind]
+            heard += activity[kind] * rest[block - 1, queue, kind]
         sinr[entry] = pool[(1 + signal_kind[queue]) * width + below(stream, FADES)] / (heard + 1e-300)
 
 
