@@ -129,7 +129,8 @@ def of_axis(axis: Axis, scale: str | None = None) -> Dimension:
     values = [value for value in axis.values if not isinstance(value, str)]
     if len(values) < len(axis.values):
         labels, named = _setting_labels(axis), axis.path == "association"
-        labels = {value: capital(label) for value, label in labels.items()} if named else labels
+        is_ours = named or axis.keys[-1] == "fading"  # the others may hold a tier's name
+        labels = {value: capital(label) for value, label in labels.items()} if is_ours else labels
         return Dimension(axis.path, title, labels, named=named, slots=style.SLOTS)
     unit, convert = _display(axis, values) if scale is None else (axis.unit, float)
     dimension = numbers(axis.path, title, values, unit, convert=convert)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from fdcore.network import LINKS
+from fdcore.report.decoupling import uplink_over_coupled
 from fdcore.report.results import Results, best_method
 from fdcore.report.wording import (
     capital,
@@ -21,9 +22,26 @@ from fdcore.report.wording import (
 from fdcore.sweep import columns
 from fdcore.sweep.columns import Table
 
+_MOST_CASES = 4  # that are told one by one
+
+Teller = Callable[[Results, pd.DataFrame], Iterator[str]]
+
 
 def findings(results: Results) -> list[str]:
     return [text for table, tell in _TELLERS if table in results for text in tell(results, results[table])]
+
+
+def _each_case(tell: Teller) -> Teller:
+    """A range over all cases would hide what the cases are there to compare."""
+
+    def told(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+        if not 1 < len(results.scenario.cases) <= _MOST_CASES:
+            return tell(results, frame)
+        return (
+            f"{case}. {' '.join(tell(results, rows))}" for case, rows in frame.groupby("case", sort=False)
+        )
+
+    return told
 
 
 def _best_rows(frame: pd.DataFrame) -> pd.DataFrame:
@@ -35,20 +53,24 @@ def _by_link(rows: pd.DataFrame, column: str, show: "Callable[[pd.Series[float]]
 
 
 def _rates(results: Results, frame: pd.DataFrame) -> Iterator[str]:
-    rows, method = _best_rows(frame), best_method(frame)
-    yield f"By {name(method)}, the mean rate is {_by_link(rows, 'rate', results.rates)}."
-    if results.scenario.size > 1:
-        uplink = rows[rows["link"] == "ul"].set_index("point")["rate"]
-        best, worst = (
-            results.describe(int(point)) for point in uplink.sort_values(kind="stable").index[[-1, 0]]
-        )
-        if uplink.max() > 1.05 * uplink.min():
-            yield f"The uplink is best at “{best}” and worst at “{worst}”."
-    if method == "montecarlo":
-        both = frame[frame["method"] != method].merge(rows, on=["point", "link"], suffixes=("", "_true"))
-        errors = (both["rate"] / both["rate_true"] - 1).groupby(both["method"], sort=False)
-        if parts := [f"the {name(other)} by {changes(values)}" for other, values in errors]:
-            yield capital(listing(parts).replace(" by ", " differs from the simulation by ", 1)) + "."
+    rates = _by_link(_best_rows(frame), "rate", results.rates)
+    yield f"By {name(best_method(frame))}, the mean rate is {rates}."
+
+
+def _accuracy(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    is_truth = frame["method"] == "montecarlo"
+    both = frame[~is_truth].merge(frame[is_truth], on=["point", "link"], suffixes=("", "_true"))
+    errors = (both["rate"] / both["rate_true"] - 1).groupby(both["method"], sort=False)
+    if parts := [f"the {name(other)} differs by {changes(values)}" for other, values in errors]:
+        yield f"From the simulated mean rates, {listing(parts)}."
+
+
+def _decoupling_gain(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    if (gains := uplink_over_coupled(results)) is not None:
+        for rule, rows in gains.groupby("association", sort=False):
+            ratios = rows.groupby("statistic", sort=False)["ratio"]
+            parts = [f"{changes(values - 1)} in its {statistic}" for statistic, values in ratios]
+            yield f"Against coupled association, {name(rule)} changes the uplink's rate by {listing(parts)}."
 
 
 def _percentiles(results: Results, frame: pd.DataFrame) -> Iterator[str]:
@@ -98,7 +120,7 @@ def _stability(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     verdicts = count(len(decided), "verdict")
     yield f"On one link, {agreeing:,} of {verdicts} agree with the predicted regions{undecided}."
     shares = frame["verdict"].eq("stable").astype(float).groupby(frame["policy"], sort=False).mean()
-    yield f"The share of the loads that stay stable is {_ranking(shares)}."
+    yield f"The share of the loads that one link keeps stable is {_ranking(shares)}."
 
 
 def _network_queues(results: Results, frame: pd.DataFrame) -> Iterator[str]:
@@ -110,7 +132,7 @@ def _network_capacity(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     single = frame["single_link_ul"] + frame["single_link_dl"]
     share = (frame["arrival_ul"] + frame["arrival_dl"]) / single.where(single > 0)
     for link, shares in share.dropna().groupby(frame["link"], sort=False):
-        yield f"90% of {name(link)}s are stable up to {percents(shares)} of the single-link limit."
+        yield f"90% of the network's {name(link)}s are stable at {percents(shares)} of one link's limit."
 
 
 def _ranking(shares: "pd.Series[float]") -> str:
@@ -127,15 +149,17 @@ def _drop(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     yield text + "."
 
 
-_TELLERS: list[tuple[Table, Callable[[Results, pd.DataFrame], Iterator[str]]]] = [
-    (columns.BREAK_EVEN, _break_even),
-    (columns.RATES, _rates),
+_TELLERS: list[tuple[Table, Teller]] = [
+    (columns.BREAK_EVEN, _each_case(_break_even)),
+    (columns.RATES, _each_case(_rates)),
+    (columns.RATES, _accuracy),
     (columns.PERCENTILES, _percentiles),
+    (columns.PERCENTILES, _decoupling_gain),
     (columns.COVERAGE, _coverage),
     (columns.DECOUPLING, _decoupling),
-    (columns.STABILITY, _stability),
-    (columns.NETWORK_QUEUES, _network_queues),
+    (columns.NETWORK_QUEUES, _each_case(_network_queues)),
     (columns.NETWORK_CAPACITY, _network_capacity),
-    (columns.BEST_FRACTION, _best_fraction),
+    (columns.STABILITY, _stability),
+    (columns.BEST_FRACTION, _each_case(_best_fraction)),
     (columns.DROP_STATIONS, _drop),
 ]

@@ -98,7 +98,11 @@ def arrange(
     if len(along) > _MOST_MARKERS and along.positions and any(one.look.marker for one in series):
         notes.append(f"Markers are drawn at no more than {_MOST_MARKERS} points of a curve.")
     keys = legend(None if is_own_legend else colour, variant, series)
-    aspect = 0.6 if along.positions else 0.12 + len(along) * max(0.035 * bars + 0.02, 0.08)
+    aspect = (
+        0.6
+        if along.positions
+        else (0.22 if measure.mbps else 0.12) + len(along) * max(0.035 * bars + 0.02, 0.08)
+    )
     return finish(Plate(panels, keys, notes + cuts, grid_columns(len(panels), across), aspect))
 
 
@@ -122,7 +126,7 @@ def grid_columns(panels: int, across: Dimension | None = None) -> int:
     """Two panels are stacked, to fit a journal's column."""
     if panels <= 2:
         return 1
-    return len(across) if across and len(across) > 1 else 3 if panels % 3 == 0 else 2
+    return len(across) if across and len(across) > 1 else 2 if panels == 4 else 3
 
 
 def _positions(rows: pd.DataFrame, dimension: Dimension) -> FloatArray:

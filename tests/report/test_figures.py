@@ -173,6 +173,32 @@ def test_the_sum_rate_adds_both_links(charts):
     assert curve.y == pytest.approx(1.3 * (1 + np.log1p((curve.x + 1) / 50)) / 1.25)
 
 
+def test_decoupling_is_a_ratio_to_coupled_association(tmp_path):
+    def rows(_, network):
+        mean, edge = (0.4, 0.01) if network.coupled else (0.5, 0.04)
+        uplink = {"method": "montecarlo", "link": "ul"}
+        yield row(columns.RATES, **uplink | {"link": "dl"}, rate=1.0, ci95=0.01)
+        yield row(columns.RATES, **uplink, rate=mean, ci95=0.03 * mean if network.coupled else 0.04 * mean)
+        yield row(columns.PERCENTILES, **uplink, percentile=5.0, rate=edge, ci95=0.001)
+
+    sweep = {DENSITY: [10, 20], "association": ["coupled", "mdroa"]}
+    (results,) = write(config({"any": {"sweep": sweep}}), tmp_path, rows)
+    (chart,) = (chart for chart in charts_of(results) if chart.kind == "decoupling_gain")
+    mean, edge = (marks(panel, Curve)[-1] for panel in chart.plate.panels)
+    assert [*mean.y, *mean.error, *edge.y] == pytest.approx([1.25, 1.25, 0.0625, 0.0625, 4, 4])
+    assert "MDROA changes the uplink's rate by +25% in its mean and ×4 in its 5th" in " ".join(
+        findings(results)
+    )
+
+
+def test_each_load_has_one_links_verdict_beside_the_networks_shares(tmp_path):
+    traffic = {"policies": "half_duplex", "arrivals": [{"ul": 0.1, "dl": 0.25}, {"ul": 1, "dl": 3}]}
+    scenario = {"tasks": ["scheduling", "network_queues"], "scheduling": traffic}
+    (results,) = write(config({"any": scenario}), tmp_path, every_row)
+    (listing,) = listings(results)
+    assert listing.rows == [["0.1, 0.25", "stable\n80% / 80%"], ["1, 3", "unstable\n25% / 25%"]]
+
+
 AXES = {
     DENSITY: [[10], [10, 100], steps(10, 500, 7, scale="log")],
     "association": [["mdroa", "coupled"]],

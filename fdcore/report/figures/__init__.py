@@ -34,6 +34,13 @@ _AUTOMATIC: dict[Maker, Table] = {
     rates.decoupled_share: columns.DECOUPLING,
 }
 
+_OF_REGIONS = (columns.REGIONS, columns.SUM_RATES, columns.BEST_FRACTION)
+# Beside the first table, the figures of the others are only background, and are folded away.
+_BACKDROPS = [
+    (columns.STABILITY, _OF_REGIONS),
+    (columns.NETWORK_QUEUES, (*_OF_REGIONS, columns.STABILITY, columns.BACKLOGS)),
+]
+
 
 @dataclass(frozen=True)
 class PaperFigure:
@@ -62,13 +69,9 @@ def charts_of(results: Results) -> list[Chart]:
         makers = [maker for maker in makers if maker not in (paper.maker, *paper.replaces)]
         charts = list(paper.maker(results))
         charts[0] = replace(charts[0], paper_number=paper.number)
-    # Beside queues, the regions are only the backdrop.
-    has_queues = columns.STABILITY in results or columns.NETWORK_QUEUES in results
+    backdrop = [table for lead, tables in _BACKDROPS if lead in results for table in tables]
     for maker in makers:
-        is_backdrop = has_queues and _AUTOMATIC[maker] in (
-            columns.REGIONS,
-            columns.SUM_RATES,
-            columns.BEST_FRACTION,
-        )
-        charts += [replace(chart, minor=chart.minor or is_backdrop) for chart in maker(results)]
+        charts += [
+            replace(chart, minor=chart.minor or _AUTOMATIC[maker] in backdrop) for chart in maker(results)
+        ]
     return charts

@@ -1,6 +1,7 @@
 """Figures of task `scheduling`: stability maps and backlog traces."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,15 @@ def predicted_region(results: Results, rows: pd.DataFrame) -> list[Mark]:
     return [Shapes([floats(corners, "ul", "dl")], PREDICTED[1])]
 
 
+def on_one_scale(panels: list[Panel]) -> list[Panel]:
+    marks = [mark for panel in panels for mark in panel.marks]
+    spots = [shape for mark in marks if isinstance(mark, Shapes) for shape in mark.shapes]
+    spots += [np.column_stack([mark.x, mark.y]) for mark in marks if isinstance(mark, Curve)]
+    right, top = 1.06 * np.nanmax(np.vstack(spots), axis=0)
+    x, y = replace(panels[0].x, limits=(0, right or None)), replace(panels[0].y, limits=(0, top or None))
+    return [replace(panel, x=x, y=y) for panel in panels]
+
+
 def stability(results: Results) -> Iterator[Chart]:
     for suffix, where, frame, notes in each_point(results, results[STABILITY]):
         sup: list[Mark] = []
@@ -70,7 +80,7 @@ def stability(results: Results) -> Iterator[Chart]:
             "One link with fixed mean rates. Markers are the simulated queues' verdicts, from a test of the "
             f"backlog's drift. Rates are from the {name(results.scenario.rates_from['scheduling'])}."
         )
-        plate = Plate(panels, legend, notes, grid_columns(len(panels)), aspect=0.8)
+        plate = Plate(on_one_scale(panels), legend, notes, grid_columns(len(panels)), aspect=0.8)
         yield Chart(
             f"stability{suffix}", f"Queue stability{where}", caption, [STABILITY, STABLE_REGIONS], plate
         )

@@ -9,7 +9,13 @@ import pandas as pd
 from fdcore.report import style
 from fdcore.report.chart import Chart, Curve, Look, Mark, Panel, Plate, Scale, Shapes
 from fdcore.report.dimensions import Dimension, Value, numbers, words
-from fdcore.report.figures.link_queues import PREDICTED, each_point, load_scales, predicted_region
+from fdcore.report.figures.link_queues import (
+    PREDICTED,
+    each_point,
+    load_scales,
+    on_one_scale,
+    predicted_region,
+)
 from fdcore.report.figures.rates import LINK
 from fdcore.report.layout import Measure, arrange, floats, grid_columns
 from fdcore.report.results import Results
@@ -47,7 +53,7 @@ def _with_loads(results: Results) -> tuple[pd.DataFrame, list[Dimension]]:
         return frame.assign(load=pairs), [
             Dimension("load", f"load ({results.unit})", {pair: pair for pair in pairs})
         ]
-    loads = numbers("load", "load on both links", total, results.unit)
+    loads = numbers("load", "downlink plus uplink load", total, results.unit)
     lowest = total.min()
     mixes: dict[Value, str] = {
         value: f"{percent(value)} uplink traffic" if is_shared else f"Traffic mix {value:.0f}"
@@ -71,12 +77,12 @@ def against_load(results: Results) -> Iterator[Chart]:
             "Every link has its own queues, and busy links slow their neighbours. The line marks 90%.",
             False,
         ),
-        (Measure("delay_p50", "Median delay (slots)", log_range=20), "Median packet delay", delay, False),
+        (Measure("delay_p50", "Median delay (slots)", log_range=20), "Median packet delay", delay, True),
         (
             Measure("delay_p95", "95th-percentile delay (slots)", log_range=20),
             "Tail packet delay",
             delay,
-            True,
+            False,
         ),
         (
             Measure("throughput", per_slot, "ci95"),
@@ -116,6 +122,7 @@ def capacity(results: Results) -> Iterator[Chart]:
                 found = rows[rows["link"] == link]
                 marks.append(Curve(floats(found, "arrival_ul"), floats(found, "arrival_dl"), look))
             panels.append(Panel(capital(name(policy)), *load_scales(results), marks))
+        panels = on_one_scale(panels)
         has_region = bool(predicted_region(results, frame))
         legend = [*[PREDICTED] * has_region, _SINGLE, *_LIMITS.values()]
         caption = (
@@ -136,7 +143,7 @@ def capacity(results: Results) -> Iterator[Chart]:
 def link_map(results: Results) -> Iterator[Chart]:
     for suffix, where, frame, notes in each_point(results, results[NETWORK_MAP]):
         users = floats(frame.drop_duplicates(["user_x", "user_y"]), "user_x", "user_y")
-        centre = (users.min(axis=0) + users.max(axis=0)) / 2
+        centre, extent = (users.min(axis=0) + users.max(axis=0)) / 2, np.ptp(users)
         half = 1.02 * max(np.sort(np.abs(users - centre).max(axis=1))[:_LINKS_IN_VIEW][-1], 1)
         x, y = (Scale(f"{axis} (m)", limits=(-half, half)) for axis in "xy")
         panels = []
@@ -146,6 +153,8 @@ def link_map(results: Results) -> Iterator[Chart]:
             for link, (_, look) in _UNSTABLE.items():
                 ends = floats(rows, f"{name(link)}_x", f"{name(link)}_y") - centre
                 paths, stable = np.stack([starts, ends], axis=1), rows[f"stable_{link}"].to_numpy(dtype=bool)
+                # A link that wraps around the drop's torus would be drawn right across it.
+                paths[np.abs(ends - starts).max(axis=1) > extent / 2] = np.nan
                 marks[:0] = [
                     Shapes(list(paths[stable]), _STABLE[1]),
                     Curve(ends[:, 0], ends[:, 1], _STATION[1]),

@@ -8,14 +8,15 @@ import pandas as pd
 
 from fdcore.network import LINKS
 from fdcore.report.chart import Chart, Plate
+from fdcore.report.decoupling import uplink_over_coupled
 from fdcore.report.dimensions import Dimension, numbers, words
 from fdcore.report.layout import Measure, arrange
-from fdcore.report.results import Results, best_method
+from fdcore.report.results import Results
 from fdcore.report.wording import SIMULATED, capital, listing, name, percentile
 from fdcore.sweep.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
 
 LINK = words("link", "link", LINKS)
-_WIDE = 200
+_WIDE = 200  # rates that span a larger ratio get a log scale
 _FEW_LEVELS = 3  # with more thresholds or percentiles than this, they make the x axis
 
 
@@ -75,35 +76,19 @@ def sum_by_association(results: Results) -> Iterator[Chart]:
 
 
 def decoupling_gain(results: Results) -> Iterator[Chart]:
-    """The uplink's rate over that of coupled association, on average and at the lowest percentile."""
-    rules = next((d for d in results.dimensions if d.column == "association"), None)
-    if rules is None or len(rules) == 1 or "coupled" not in rules.labels or PERCENTILES not in results:
-        return
-    levels = results[PERCENTILES]
-    edge = levels[levels["percentile"] == levels["percentile"].min()]
-    statistics = ["Mean uplink rate", f"Uplink rate, {percentile(edge['percentile'].iloc[0])}"]
-    frame = pd.concat([results[RATES].assign(statistic=statistics[0]), edge.assign(statistic=statistics[1])])
-    frame = frame[(frame["link"] == "ul") & (frame["method"] == best_method(frame))]
-    keys = ["statistic", *(d.column for d in results.dimensions if d is not rules)]
-    is_base = frame["association"] == "coupled"
-    frame = frame[~is_base].merge(frame[is_base & frame["rate"].gt(0)], on=keys, suffixes=("", "_base"))
-    ratio = frame["rate"] / frame["rate_base"]
-    frame = frame.assign(
-        ratio=ratio,
-        ci95=np.hypot(frame["ci95"], ratio * frame["ci95_base"]) / frame["rate_base"],
-        converged=frame["converged"] & frame["converged_base"],
-    )
-    if frame.empty:
+    if (frame := uplink_over_coupled(results)) is None:
         return
     measure = Measure(
         "ratio", "Ratio to coupled association", "ci95", limits=(None, None), log_range=8, level=1
     )
-    across = words("statistic", "statistic", statistics)
+    across = words(
+        "statistic", "statistic", frame["statistic"], lambda statistic: f"Uplink rate, {statistic}"
+    )
     plate = arrange(
         frame, measure, results.dimensions, results.x_path, across=across, variant=_methods(frame)
     )
-    others = listing([label for rule, label in rules.labels.items() if rule != "coupled"])
-    caption = f"The uplink under {others}, over the same network's with both links coupled, {_credit(frame)}"
+    rules = listing([name(rule) for rule in frame["association"].unique()])
+    caption = f"The uplink under {rules}, over the same network's with both links coupled, {_credit(frame)}"
     yield Chart("decoupling_gain", "Who gains from decoupling", caption, [RATES, PERCENTILES], plate)
 
 
