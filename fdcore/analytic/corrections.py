@@ -13,7 +13,7 @@ from fdcore.analytic.pairs import Pairs
 from fdcore.analytic.scene import SERVING
 from fdcore.analytic.surroundings import Surroundings, surroundings, tessellations
 from fdcore.network import Channel, FloatArray
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 _Y = np.exp(SERVING.logs)[:, None]
 _CHUNK = 128  # values of s at a time, which keeps the pair terms in the processor's cache

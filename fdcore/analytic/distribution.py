@@ -7,7 +7,7 @@ import numpy as np
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid, interpolation
 from fdcore.analytic.link import LinkModel
 from fdcore.network import RAYLEIGH, Channel, FloatArray
-from fdcore.network.fading import ComplexArray, RealOrComplex
+from fdcore.network.types import ComplexArray, RealOrComplex
 
 _OVERSAMPLING = 4
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdcore.analytic.grid import LogGrid, correlate, gauss_legendre
 from fdcore.network import Channel
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 
 def complement(channel: Channel, grid: LogGrid) -> RealOrComplex:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from fdcore.network import FloatArray, IntArray
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 # Integrals are cut where what is left is e^-DEPTH of the whole.
 DEPTH = 23.0

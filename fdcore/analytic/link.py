@@ -14,7 +14,7 @@ from fdcore.analytic.cells import mapped_densities
 from fdcore.analytic.exponents import complement, linear_below, whole_plane
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
 from fdcore.network import Channel, FloatArray, Link, LinkRule, LogNormal, Network, NoFading
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 
 def _mark(rule: LinkRule, channel: Channel, delta: float) -> tuple[float, Channel]:

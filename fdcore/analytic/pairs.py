@@ -13,7 +13,7 @@ import numpy as np
 from fdcore.analytic.grid import LogGrid
 from fdcore.analytic.surroundings import Profile, surroundings, tessellations
 from fdcore.network import FloatArray, Link, Network
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 _TINY = 1e-200
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fdcore.network import FloatArray
-from fdcore.network.fading import ComplexArray
+from fdcore.network.types import ComplexArray
 
 
 def half_angle(gap: FloatArray, radius: FloatArray, other: FloatArray) -> FloatArray:

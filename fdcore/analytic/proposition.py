@@ -10,7 +10,7 @@ from fdcore.analytic.exponents import outside_disc
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
 from fdcore.analytic.link import LinkModel
 from fdcore.network import FloatArray, Link, Network
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 
 @cache

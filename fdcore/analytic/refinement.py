@@ -11,7 +11,7 @@ from fdcore.analytic.proposition import Bound, over_distance
 from fdcore.analytic.scene import SERVING
 from fdcore.analytic.surroundings import tessellations
 from fdcore.network import FloatArray, Link, Network
-from fdcore.network.fading import RealOrComplex
+from fdcore.network.types import RealOrComplex
 
 # Grids end at multiples of this, so that networks which differ only in ν, ε and noise mostly share one.
 _BLOCK = 16.0

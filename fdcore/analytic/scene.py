@@ -13,7 +13,7 @@ from fdcore.analytic.grid import LogGrid, gauss_legendre
 from fdcore.analytic.plane import open_arc
 from fdcore.analytic.tessellation import Tessellation
 from fdcore.network import FloatArray, Link, PerLink
-from fdcore.network.fading import ComplexArray
+from fdcore.network.types import ComplexArray
 
 # The values of y, the mean number of BSs nearer in biased distance than the serving one, that are tabulated.
 SERVING = LogGrid(start=-7.5, step=1.0, size=11)

@@ -3,15 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fdcore.network.types import FloatArray
-
-ComplexArray = NDArray[np.complex128]
-RealOrComplex = NDArray[np.inexact[Any]]
+from fdcore.network.types import ComplexArray, FloatArray, RealOrComplex
 
 
 def _log1p(z: RealOrComplex) -> RealOrComplex:

@@ -69,7 +69,6 @@ def read_table(sweep: Sweep, folder: Path, table: Table) -> "dict[str, pd.DataFr
         dtype={name: float if name in numbers else str for name in header},
         keep_default_na=False,
         na_values={name: [""] for name in numbers},
-        float_precision="round_trip",
     )
     for name in ["scenario", "case", *table.columns]:
         if table.columns.get(name) == FLAG:

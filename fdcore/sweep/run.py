@@ -88,7 +88,7 @@ class Workflow:
         self._work = run.path.relative_to(run.folder.root).as_posix()
         self.log = run.logs.relative_to(run.folder.root).as_posix() + "/{job}.log"
         self.manifest = self._work + "/{job}.json"
-        self.targets = [self.manifest.format(job="report")] if has_work else []
+        self.targets = [self.manifest.format(job="report") if has_work else run.folder.report.name]
 
     def pattern(self, stage: str) -> str:
         """Matches the names of one stage's jobs."""

@@ -1,5 +1,6 @@
 """Where batches are computed: Dask's threads in this process, or a dask.distributed cluster."""
 
+import asyncio
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -78,6 +79,12 @@ def _on_cluster(client: Any, calls: Sequence[Call], collect: Collect) -> None:
         collect(call, outcomes)
 
 
+async def _greet(address: str) -> None:
+    from distributed.comm import connect
+
+    (await connect(address, timeout=_CONNECT_SECONDS)).abort()  # type: ignore[no-untyped-call]
+
+
 @contextmanager
 def workers(threads: int, address: str | None = None) -> Iterator[Workers]:
     if address is None:
@@ -87,10 +94,12 @@ def workers(threads: int, address: str | None = None) -> Iterator[Workers]:
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        # A Client waits for ever on a port that accepts but never speaks.
+        asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, RuntimeError, AssertionError) as error:
+    except Exception as error:  # whatever else holds the port may answer anything
         raise RunError(
-            f"no Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
+            f"no Dask scheduler answers at {address} ({str(error) or 'timed out'}). Start one with `dask scheduler`, "
             "and give the address that it prints, such as tcp://host:8786."
         ) from error
     with client:

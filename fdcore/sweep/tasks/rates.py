@@ -72,7 +72,7 @@ class Bound(RateMethod):
     version = 1
     stage = "analytic"
     has_cells = True
-    costs = (0.002, 0.0015, 0.1)  # seconds: a group's first unit, each further one, and coverage
+    costs = (0.0005, 0.002, 0.05)  # seconds: a group's first unit, each further one, and coverage
 
     def rate_unit(self, request: Request, network: Network) -> Unit:
         return self.unit(network)
@@ -121,7 +121,7 @@ class Refined(Bound):
     name = "refined"
     version = 1
     has_cells = False
-    costs = (0.15, 0.02, 0.3)
+    costs = (0.25, 0.012, 0.6)
 
 
 class MonteCarlo(RateMethod):

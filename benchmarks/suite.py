@@ -1,0 +1,26 @@
+"""Runs each script of a folder in a process of its own, one at a time."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def verdict(label, value, target, holds):
+    """Print one line of a report, and pass `holds` on."""
+    print(f"{label:<58}{value:>12}   {target:<18}{'ok' if holds else 'MISSED'}", flush=True)
+    return holds
+
+
+def run_suite(folder):
+    scripts = sorted(Path(__file__).parent.with_name(folder).glob("*.py"))
+    names = sys.argv[1:] or [path.stem for path in scripts if "\ndef main(" in path.read_text()]
+    missed = []
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        if subprocess.call([sys.executable, "-m", f"{folder}.{name}"], env=os.environ | ONE_THREAD):
+            missed.append(name)
+    print(f"\n{folder}: {len(names) - len(missed)} passed, {len(missed)} failed")
+    sys.exit(f"missed: {', '.join(missed)}" if missed else 0)

@@ -1,0 +1,51 @@
+"""Networks and exact values that tests, benchmarks and validations share."""
+
+import json
+import math
+from pathlib import Path
+
+from scipy.integrate import quad
+
+from fdcore.config import build_network
+
+PAPER_EPSILON = {"user": 1e-8, "bs": 1e-5}
+
+
+def paper_block(small=50, macro=1, users=500, **changes):
+    """The paper's network as a config's `network` block, at ν = 1 with perfect cancellation."""
+    tiers = {"macro": {"density": macro, "power": 40}, "small": {"density": small, "power": 1}}
+    return {"tiers": tiers, "users": {"density": users, "power": 0.1}, **changes}
+
+
+def paper(**changes):
+    return build_network(paper_block(**changes))
+
+
+def full_tier(**changes):
+    """One tier in half duplex, with so many users that no cell is void."""
+    block = {"tiers": {"only": {"density": 10, "power": 1}}, "users": {"density": 2000, "power": 0.1}}
+    return build_network({**block, "fd_fraction": 0, **changes})
+
+
+def reference(name):
+    return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())
+
+
+def errors_apart(estimate, value, ci95=0.0):
+    """The gap between an estimate and a value, in combined standard errors."""
+    return abs(estimate.mean - value) / (math.hypot(estimate.ci95, ci95) / 1.96)
+
+
+def empty_disc_uplink():
+    """The exact uplink rate of `full_tier()`: BSs are Poisson outside the disc around the user.
+
+    With the BS at the origin and the user at distance 1, a circle of radius r < 2 has an arc of
+    2·arccos(r/2) inside that disc. Averaging over the user's distance gives coverage 1/(1 + J/π).
+    """
+
+    def coverage(threshold):
+        loud = threshold / 0.1
+        inside = quad(lambda r: 2 * math.acos(r / 2) * r / (1 + r**4 / loud), 0, 2)[0]
+        return 1 / (1 + (math.pi**2 / 2 * math.sqrt(loud) - inside) / math.pi)
+
+    return quad(lambda rate: coverage(math.expm1(rate)), 0, 60, points=[0.01, 1, 10], limit=200)[0]

@@ -1,0 +1,105 @@
+"""Running sweeps in tests: as real commands, or in this process without Snakemake and the report."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fdcore.config import parse
+from fdcore.sweep import pieces
+from fdcore.sweep.aggregate import aggregate
+from fdcore.sweep.job import JobRunner
+from fdcore.sweep.options import Options
+from fdcore.sweep.packing import pack
+from fdcore.sweep.plan import expand, price
+from fdcore.sweep.store import Store
+from fdcore.sweep.workers import workers
+from tests.cases import paper_block
+
+ROOT = Path(__file__).parent.parent
+FDCORE = [sys.executable, "-m", "fdcore"]
+
+
+def small_config(densities=(20, 50), precision="2%", tasks=("bound", "montecarlo"), **scenario):
+    sweep = {"tiers.small.density": list(densities)}
+    scenarios = {"main": {"sweep": sweep, "tasks": list(tasks), **scenario}}
+    return {
+        "network": paper_block(),
+        "montecarlo": {"precision": precision, "floor": 0},
+        "scenarios": scenarios,
+    }
+
+
+def write(folder, config, name="sweep.yaml"):
+    (folder / name).write_text(json.dumps(config))
+    return folder / name
+
+
+def tables_in(folder):
+    return {path.name: path.read_bytes() for path in sorted((folder / "tables").glob("*.csv"))}
+
+
+def stored(out):
+    """Every (unit, batch) in a store, with repeats."""
+    store = Store(out / "store")
+    return [address for name in store.names() for address in pieces.contents(store.folder / name)]
+
+
+def finish(config, folder, options=Options(), staging=None):  # noqa: B008
+    """Complete a sweep on the store in `folder`. Returns the batches computed, and the tables."""
+    sweep, batches = parse(config), 0
+    Store(folder / "store").heal()
+    for job in pack(price(sweep, expand(sweep)), options):
+        with workers(job.threads) as pool:
+            runner = JobRunner(job, Store(folder / "store"), pool)
+            runner.run()
+        assert not runner.failures
+        batches += runner.batches
+    staging = staging or Path(tempfile.mkdtemp(dir=folder))
+    aggregate(sweep, Store(folder / "store"), staging)
+    return batches, tables_in(staging)
+
+
+def fdcore(*words, status=0, prefix=(), **options):
+    """Run the command, check its exit status, and return all that it printed."""
+    done = subprocess.run(
+        [*prefix, *FDCORE, *map(str, words)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=900,
+        **options,
+    )
+    assert done.returncode == status, done.stdout
+    assert "Traceback" not in done.stdout
+    return done.stdout
+
+
+@contextmanager
+def started(command, **options):
+    """A process in a group of its own, which is killed afterwards."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, **options}
+    with subprocess.Popen(list(map(str, command)), start_new_session=True, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_for(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def piece_count(out):
+    return len(Store(out / "store").names())

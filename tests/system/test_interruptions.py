@@ -1,0 +1,158 @@
+"""Whatever happens to a run, the same command finishes it with the same tables."""
+
+import os
+import random
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from fdcore.sweep.files import read_json
+from fdcore.sweep.folder import Folder
+from fdcore.sweep.run import Run
+from fdcore.sweep.store import Store
+from tests.runs import FDCORE, fdcore, piece_count, small_config, started, stored, tables_in, wait_for, write
+
+pytestmark = pytest.mark.slow
+
+
+def batches_computed(out):
+    run = Run.latest(Folder(out))
+    return sum(run.manifest(job)["batches"] for job in run.jobs)
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_the_core_count_changes_no_byte(tmp_path, long_sweep, cores):
+    config, tables = long_sweep
+    fdcore("run", write(tmp_path, config), "--out", tmp_path / "out", "--cores", cores)
+    assert tables_in(tmp_path / "out") == tables
+
+
+def test_ten_kills_lose_only_the_batches_in_flight(tmp_path, long_sweep):
+    (config, tables), out, rng = long_sweep, tmp_path / "out", random.Random(1)
+    words = ["run", write(tmp_path, config), "--out", out, "--cores", 2]
+    for kill in range(10):
+        before = stored(out)
+        with started([*FDCORE, *words]) as process:
+            # Kills fall in the start-up, among the batches, and while the outputs are made.
+            if 2 <= kill < 8:
+                wait_for(lambda count=piece_count(out): piece_count(out) > count + 2)  # noqa: B008
+            elif kill >= 8:
+                wait_for(
+                    lambda old=set(out.glob("logs/*/tables.log")): set(out.glob("logs/*/tables.log")) - old
+                )  # noqa: B008
+            time.sleep(rng.uniform(0, 1.5 if kill < 2 or kill >= 8 else 0.4))
+            assert process.poll() is None
+        assert set(before) <= set(stored(out))
+    fdcore(*words)
+    assert batches_computed(out) == 0
+    assert len(stored(out)) == len(set(stored(out)))
+    assert tables_in(out) == tables
+
+
+def test_a_live_run_refuses_a_second_shows_its_status_and_survives_ctrl_c(tmp_path, long_sweep):
+    (config, tables), out = long_sweep, tmp_path / "out"
+    words = [write(tmp_path, config), "--out", out]
+    with started([*FDCORE, "run", *words, "--cores", 1]) as first:
+        wait_for(lambda: piece_count(out) > 3)
+        assert f"process {first.pid} on {socket.gethostname()}" in fdcore("run", *words, status=1)
+        assert f"Running: process {first.pid}" in fdcore("status", *words)
+        os.killpg(first.pid, signal.SIGINT)
+        printed = first.communicate(timeout=120)[0]
+    assert first.returncode == 1
+    assert "interrupted" in printed and "Traceback" not in printed
+    before = len(stored(out))
+    fdcore("run", *words)
+    assert batches_computed(out) == len(stored(out)) - before > 0
+    assert tables_in(out) == tables
+
+
+def test_a_flipped_a_truncated_and_a_deleted_piece_are_healed(tmp_path):
+    words, out = ["run", write(tmp_path, small_config()), "--out", tmp_path / "out"], tmp_path / "out"
+    fdcore(*words)
+    tables = tables_in(out)
+    flipped, truncated, deleted = sorted((out / "store").glob("*.zip"))[:3]
+    content = bytearray(flipped.read_bytes())
+    content[60] ^= 1
+    flipped.write_bytes(content)
+    truncated.write_bytes(truncated.read_bytes()[:100])
+    deleted.unlink()
+    printed = fdcore(*words)
+    assert all(path.name in printed for path in (flipped, truncated, deleted))
+    assert batches_computed(out) >= 3
+    assert tables_in(out) == tables
+
+
+FAULT = """
+import sys
+if "fdcore.steps" in sys.orig_argv:
+    from fdcore import analytic
+    sound = analytic.bound
+    def bound(network):
+        if network.tiers[1].density == 30e-6:
+            raise ArithmeticError("a planted fault")
+        return sound(network)
+    analytic.bound = bound
+"""
+
+
+def test_a_failing_unit_is_named_and_stops_no_other(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(FAULT)
+    out = tmp_path / "out"
+    fdcore("run", write(tmp_path, small_config([20], tasks=["bound"])), "--out", out)
+    words = [
+        write(tmp_path, small_config([20, 30, 50], tasks=["bound", "montecarlo", "regions"])),
+        "--out",
+        out,
+    ]
+    printed = fdcore("run", *words, status=1, env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    assert "scenario 'main', tiers.small.density = 30.0: ArithmeticError: a planted fault" in printed
+    assert "= 50.0" not in printed
+    log = Run.latest(Folder(out)).logs / "bound-1.log"
+    assert "Traceback" in log.read_text()
+    assert str(log) in printed
+    assert not (out / "report.html").exists()  # it showed the earlier config
+    lines = {line.split()[0]: line.split()[1:] for line in fdcore("status", *words).splitlines()}
+    assert lines["montecarlo"] == ["3", "0", "0"]
+    assert lines["regions"] == ["2", "0", "1"]
+    fdcore("run", *words)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="mounting a small disk needs root")
+def test_a_full_disk_is_explained_and_leaves_the_store_valid(tmp_path):
+    config = write(tmp_path, small_config([20, 30, 40, 50], "1%", coverage={"thresholds_db": [0]}))
+    disk, fresh = tmp_path / "disk", tmp_path / "fresh"
+    disk.mkdir()
+    mount = f"mount -t tmpfs -o size=600k tmpfs '{disk}' && echo mounted && exec sleep 900"
+    with started(["unshare", "--mount", "sh", "-c", mount]) as holder:
+        assert holder.stdout.readline() == "mounted\n"
+        inside = ["nsenter", "--mount", "--target", str(holder.pid)]
+        assert "disk is full" in fdcore("run", config, "--out", disk, status=1, prefix=inside)
+        seen = Path(f"/proc/{holder.pid}/root{disk}")
+        assert piece_count(seen) > 0
+        assert not list(Store(seen / "store").faults())
+        subprocess.run([*inside, "mount", "-o", "remount,size=100m", disk], check=True)
+        fdcore("run", config, "--out", disk, prefix=inside)
+        fdcore("run", config, "--out", fresh)
+        assert tables_in(seen) == tables_in(fresh) != {}
+
+
+def test_a_dask_cluster_gives_the_same_tables_though_a_worker_dies(tmp_path, long_sweep):
+    (config, tables), out, contact = long_sweep, tmp_path / "out", tmp_path / "scheduler.json"
+    dask, quiet = [sys.executable, "-m", "dask"], {"stdout": subprocess.DEVNULL, "cwd": tmp_path}
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with started([*dask, "scheduler", *local, "--port", 0, "--scheduler-file", contact], **quiet):
+        address = wait_for(lambda: read_json(contact).get("address"))
+        worker = [*dask, "worker", address, *local, "--nthreads", 1, "--no-nanny"]
+        with started(worker, **quiet) as doomed, started(worker, **quiet):
+            with started([*FDCORE, "run", write(tmp_path, config), "--out", out, "--dask", address]) as run:
+                wait_for(lambda: piece_count(out) > 20 or run.poll() is not None)
+                assert run.poll() is None, run.stdout.read()
+                doomed.kill()
+                printed = run.communicate(timeout=600)[0]
+            assert run.returncode == 0, printed
+    assert tables_in(out) == tables
