@@ -31,6 +31,7 @@ scenarios:
   full_duplex: *study
 
   # The uplink slot of synchronous TDD: every cell's user sends, and no other BS does.
+  # Only this scenario's uplink has a meaning.
   tdd:
     <<: *study
     network: {downlink_activity: 0, self_interference: {user: 0, bs: 0}}

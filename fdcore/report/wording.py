@@ -79,7 +79,10 @@ def changes(relatives: Iterable[float]) -> str:
     """The range of some relative differences: signed percentages, or factors once one is large."""
     relatives = list(relatives)
     is_large = any(2 <= relative < math.inf for relative in relatives)
-    return span(relatives, (lambda relative: f"×{number(1 + relative, 2)}") if is_large else _change)
+    return span(
+        relatives,
+        (lambda relative: f"×{number(1 + relative, 3 if relative < 0.5 else 2)}") if is_large else _change,
+    )
 
 
 def listing(items: Sequence[str]) -> str:
