@@ -80,7 +80,9 @@ scenarios:
   network_queues:
     tasks: [scheduling, network_queues]
     montecarlo: {precision: 5%}
-    scheduling:
+    scheduling:  # a small version of network_queues.yaml
+      warmup: 500
+      horizon: 2500
       arrivals:
         - {ul: 0.005, dl: 0.025}
         - {ul: 0.02, dl: 0.1}

@@ -122,6 +122,8 @@ def _panel(axes: Axes, panel: Panel, letters: Lettering, room: float, is_map: bo
     axes.set_yscale("log" if panel.y.log else "linear")
     for order, mark in enumerate(panel.marks):
         _mark(axes, mark, 2 + order / len(panel.marks) / 4)
+    # The margin must scale with the whole view, or a flat curve would touch the top.
+    axes.update_datalim([(0, 0)], updatex=panel.x.limits[0] == 0, updatey=panel.y.limits[0] == 0)
     axes.autoscale_view()
     axes.set_xlim(*panel.x.limits)
     axes.set_ylim(*panel.y.limits)

@@ -58,7 +58,10 @@ def estimate(mean: float, ci95: float) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.{0 if abs(share) >= 0.0995 or share == 0 else 1}f}%".replace("-", "−")
+    is_near_an_end = 0 < abs(share) < 0.0995 or 0.995 <= share < 0.9995
+    return (
+        f"{100 * share:.{int(is_near_an_end)}f}%".replace("-", "−") if math.isfinite(share) else number(share)
+    )
 
 
 def _change(relative: float) -> str:

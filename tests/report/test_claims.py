@@ -192,6 +192,12 @@ def test_only_loads_that_the_paper_promises_count_against_its_algorithm(tmp_path
     assert claim.context[0].values == "50% to 83%"  # the made-up share is 1 / (1 + dl)
 
 
+def test_regions_that_did_not_converge_decide_nothing(claims):
+    judged = claims({"tasks": "regions", "rates_from": "montecarlo"}, lambda _: region_rows(converged=False))
+    assert judged[REGIONS].verdict == judged[OPPORTUNISTIC].verdict == UNDECIDED
+    assert judged[REGIONS].tests[0].tallies[0].interval == "∞"
+
+
 def test_claims_without_evidence_are_not_tested(tmp_path):
     judged = judge(write(config({"a": {"tasks": "drop"}}), tmp_path, every_row))
     assert [claim.verdict for claim in judged] == ["not tested"] * 10

@@ -1,5 +1,6 @@
 """The claims about duplex modes, rate regions and scheduling."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -48,11 +49,16 @@ def _region_points(evidence: Evidence, table: Table) -> Iterator[tuple[Results, 
 
 
 def _reading(results: Results, rows: pd.DataFrame, rate: float) -> Reading:
-    """The regions' tables have no intervals. A simulated rate is as precise as its run was asked to be."""
+    """The regions' tables have no intervals. A simulated rate is as precise as was asked, if it converged."""
     scenario = results.scenario
     asked = max(scenario.montecarlo.precision * rate, scenario.montecarlo.floor)
+    converged = bool(rows["converged"].all())
     ci95 = asked if scenario.rates_from["regions"] in SIMULATED else 0.0
-    return Reading(rate, ci95, scenario.name, bool(rows["converged"].all()))
+    return Reading(rate, ci95 if converged else math.inf, scenario.name, converged)
+
+
+def _setting(results: Results, network: Network) -> str:
+    return f"{cancellation(network)}, by {name(results.scenario.rates_from['regions'])}"
 
 
 def neither_region_contains(evidence: Evidence) -> Claim:
@@ -66,7 +72,7 @@ def neither_region_contains(evidence: Evidence) -> Claim:
             for own, alone in zip(full, half, strict=True)
         )
         both = up + down
-        outside = replace(both, mean=both.mean + 2).above(1, capital(cancellation(network)))
+        outside = replace(both, mean=both.mean + 2).above(1, capital(_setting(results, network)))
         # The triangle lies in the rectangle only if full duplex loses nothing on either link.
         checks.append(replace(outside, margin=min(outside.margin, -min(up.mean, down.mean))))
     return Claim(
@@ -85,7 +91,7 @@ def opportunistic_wins(evidence: Evidence) -> Claim:
         sums = sums[(sums["point"] == rows["point"].iloc[0]) & np.isclose(sums["nu"], _FRACTION)]
         rivals = rows.set_index("traffic")[["half_duplex", "full_duplex"]].max(axis=1)
         for row in sums.to_dict("records"):
-            group = f"{capital(name(row['traffic']))}-heavy, {cancellation(network)}"
+            group = f"{capital(name(row['traffic']))}-heavy, {_setting(results, network)}"
             rival = _reading(results, rows, rivals[row["traffic"]])
             for model, found in checks.items():
                 found.append(_reading(results, rows, row[model]).over(rival).above(0, group))

@@ -110,11 +110,12 @@ def backlogs(results: Results) -> Iterator[Chart]:
 
 
 def _telling_load(results: Results, traces: pd.DataFrame) -> tuple[float, float]:
-    """The traced load that most policies have, and that comes nearest to leaving half of them stable."""
+    """The traced load with the most clear verdicts that comes nearest to leaving half of them stable."""
     load = ["arrival_ul", "arrival_dl"]
     keys = ["point", "policy", *load]
     verdicts = traces[keys].drop_duplicates().merge(results[STABILITY], on=keys)
-    stable = verdicts["verdict"].eq("stable").groupby([verdicts[key] for key in load], sort=False)
-    scores = stable.size() - (stable.mean() - 0.5).abs()
+    signs = verdicts["verdict"].map({"stable": 1, "unstable": -1})
+    groups = signs.groupby([verdicts[key] for key in load], sort=False)
+    scores = groups.count() - groups.mean().abs().fillna(0)
     ul, dl = max(scores.index[scores == scores.max()], key=min)  # so that both queues have work
     return float(ul), float(dl)

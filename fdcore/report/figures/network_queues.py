@@ -41,10 +41,14 @@ def _with_loads(results: Results) -> tuple[pd.DataFrame, list[Dimension]]:
     """The table with each load as a total and a mix; loads that share no mix become categories."""
     frame = results[NETWORK_QUEUES].assign(method="montecarlo")
     total = frame["arrival_ul"] + frame["arrival_dl"]
-    mix = (frame["arrival_ul"] / total).round(2)
+    mix = (frame["arrival_ul"] / total).bfill().ffill().fillna(0)  # no load at all lies on any ray
+    # Loads are rounded, so mixes within 1% are one.
+    seen = np.unique(mix)
+    firsts = seen[np.r_[True, seen[1:] > 1.01 * seen[:-1]]]
+    mix[:] = firsts[np.searchsorted(firsts, mix, side="right") - 1]
     # A point's own grid has its own mix, so the mixes are numbered within each point.
     is_shared = mix.groupby(frame["point"]).nunique().max() == mix.nunique()
-    ray = (mix if is_shared else mix.groupby(frame["point"]).rank(method="dense")).bfill().ffill().fillna(0)
+    ray = mix if is_shared else mix.groupby(frame["point"]).rank(method="dense")
     frame = frame.assign(load=total, ray=ray)
     if frame.groupby(["point", "ray"])["load"].nunique().max() == 1:
         pairs = [
