@@ -70,12 +70,10 @@ def main() -> bool:
         ("its memory, MB", paper_memory, 2000),
         ("quick.yaml on two cores, s", quick, 60),
     ]
-    return all(
-        [
-            verdict(text, f"{value:,.1f}", f"at most {limit:,}", value <= limit)
-            for text, value, limit in checks
-        ]
-    )  # noqa: C419
+    passed = [
+        verdict(text, f"{value:,.1f}", f"at most {most:,}", value <= most) for text, value, most in checks
+    ]
+    return all(passed)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-def follow(page, folder, bin_folder=Path(sys.executable).parent):  # noqa: B008
+def follow(page, folder, bin_folder=Path(sys.executable).parent):
     """Saves each YAML block that starts with `# NAME.yaml`, and runs the shell and Python blocks in order.
 
     Lines that install fdcore are left out: the caller has done that.

@@ -4,14 +4,22 @@ In double precision they are good to a relative 1e-7 on positive normal numbers.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba.extending import intrinsic
 
 from fdcore.kernels.jit import inline
 
 _LN2 = math.log(2)
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest whole number in the low bits
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def fma(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c with one rounding, in the precision of a."""
+    return a(a, a, a), lambda context, builder, signature, arguments: builder.fma(*arguments)
 
 
 @inline
@@ -28,7 +36,7 @@ def _from_bits(word: int) -> float:
 def _log_ratio(z: float) -> float:
     """ln((1 + z)/(1 - z)) for |z| up to 0.172."""
     w = z * z
-    return z * (2 + w * (2 / 3 + w * (2 / 5 + w * (2 / 7 + w * (2 / 9)))))
+    return z * float(fma(w, fma(w, fma(w, fma(w, 2 / 9, 2 / 7), 2 / 5), 2 / 3), 2))
 
 
 @inline
@@ -54,8 +62,9 @@ def power(base: float, exponent: float) -> float:
     y = min(max(exponent * log2, -500.0), 500.0)
     shifted = y + _ROUNDER
     t = (y - (shifted - _ROUNDER)) * _LN2
-    tail = 1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040)))
-    return _from_bits(bits(1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * tail)))) + (bits(shifted) << 52))
+    tail = fma(t, fma(t, fma(t, 1 / 5040, 1 / 720), 1 / 120), 1 / 24)
+    series = fma(t, fma(t, fma(t, fma(t, tail, 1 / 6), 1 / 2), 1), 1)
+    return _from_bits(bits(series) + (bits(shifted) << 52))
 
 
 @inline
@@ -65,12 +74,10 @@ def power32(base: np.float32, exponent: np.float32) -> np.float32:
     octaves = np.int32(np.int32(word - 0x3F3504F3) >> 23)
     mantissa = np.int32(word - (octaves << 23)).view(np.float32)
     z = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
-    log2 = np.float32(octaves) + z * (
-        np.float32(2 / _LN2) + z * z * (np.float32(2 / 3 / _LN2) + z * z * np.float32(2 / 5 / _LN2))
-    )
+    log2 = fma(z, fma(z * z, fma(z * z, 2 / 5 / _LN2, 2 / 3 / _LN2), 2 / _LN2), octaves)
     y = min(max(exponent * log2, np.float32(-120)), np.float32(120))
     shifted = y + np.float32(1.5 * 2**23)
-    t = (y - (shifted - np.float32(1.5 * 2**23))) * np.float32(_LN2)
-    tail = np.float32(1 / 6) + t * (np.float32(1 / 24) + t * np.float32(1 / 120))
-    series = np.float32(np.float32(1) + t * (np.float32(1) + t * (np.float32(1 / 2) + t * tail)))
+    t = y - (shifted - np.float32(1.5 * 2**23))
+    tail = fma(t, fma(t, _LN2**5 / 120, _LN2**4 / 24), _LN2**3 / 6)
+    series = np.float32(fma(t, fma(t, fma(t, tail, _LN2**2 / 2), _LN2), 1))
     return np.int32(series.view(np.int32) + (np.float32(shifted).view(np.int32) << 23)).view(np.float32)

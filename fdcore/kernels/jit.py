@@ -9,8 +9,9 @@ from fdcore.kernels.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Sums are never reordered, so the digits do not depend on the width of the processor's vectors.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+# No `fastmath`, not even its fused multiply-add: where the compiler fuses depends on which kernels came from
+# the cache, and so would the digits. `fastmath.fma` fuses where we say.
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: F) -> F:

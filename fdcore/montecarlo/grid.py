@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcore.kernels.jit import inline, kernel
-from fdcore.kernels.random import Stream, uniform
 from fdcore.network import FloatArray, IntArray
 
 
@@ -53,21 +52,6 @@ def poisson_points(rng: np.random.Generator, densities: FloatArray, side: int) -
     x, y = side * rng.random((2, len(kind)))
     points, order = sort_into_tiles(x, y, side)
     return points, kind[order]
-
-
-@kernel
-def lattice_points(stream: Stream, per_tile: int, side: int) -> Points:
-    """A golden-ratio lattice, shifted at random in each tile: uniform points that spread evenly."""
-    x, y = np.empty(per_tile * side * side), np.empty(per_tile * side * side)
-    start = np.zeros(side * side + 1, np.int64)
-    for tile in range(side * side):
-        shift, height = uniform(stream), uniform(stream)
-        for i in range(per_tile):
-            rise = height + i * 0.6180339887498949
-            x[tile * per_tile + i] = tile % side + (i + shift) / per_tile
-            y[tile * per_tile + i] = tile // side + (rise - np.floor(rise))
-        start[tile + 1] = (tile + 1) * per_tile
-    return Points(x, y, start, side)
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcore.kernels.fastmath import power32
+from fdcore.kernels.fastmath import fma, power32
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.lanes import LANES, lanes
 from fdcore.montecarlo.draws import Pool, slot
@@ -47,7 +47,7 @@ def _hear_each(
         kind, entry = senders.kind[sender], slot(first, sender)
         for lane in range(LANES):
             dx, dy = x[lane] - sender_x, y[lane] - sender_y
-            squared = dx * dx + dy * dy
+            squared = fma(dx, dx, dy * dy)
             path = power32(squared * np.float32(_SPACING), exponent)
             received = min(gain[kind, np.uint64(entry + lane)] * path, np.float32(1e38))
             audible = (squared < limit) & (skip[lane] != np.int32(sender))
@@ -65,7 +65,7 @@ def _add_up(
         sender = np.uint64(nearby.point[j])
         watts = senders.power[sender] * (senders.mark[sender] < share)
         for lane in range(terms.shape[1]):  # a constant count would be unrolled into scalar code
-            total[lane] += watts * terms[j, lane]
+            total[lane] = fma(watts, terms[j, lane], total[lane])
     for lane in range(len(heard)):
         heard[lane] = total[lane]
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdcore.kernels.fastmath import fma
 from fdcore.kernels.jit import inline, kernel
 from fdcore.kernels.lanes import LANES, lanes
 from fdcore.montecarlo.draws import Pool, slot
@@ -53,7 +54,7 @@ def pick(
             kind, entry = tier[station], slot(first + begin, station)
             for lane in range(LANES):
                 dx, dy = here_x[lane] - station_x, here_y[lane] - station_y
-                cost = (dx * dx + dy * dy) * handicap[link, kind, np.uint64(entry + lane)]
+                cost = fma(dx, dx, dy * dy) * handicap[link, kind, np.uint64(entry + lane)]
                 best[lane] = np.int32(station) if cost < least[lane] else best[lane]
                 least[lane] = cost if cost < least[lane] else least[lane]
         for lane in range(min(LANES, len(x) - begin)):

@@ -9,7 +9,7 @@ from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.montecarlo.drop import physical_drop
 from fdcore.montecarlo.idealized import idealized_drop
 from fdcore.montecarlo.statistics import add_drop
-from fdcore.montecarlo.tally import Tally, cell_measures, empty_tally, measure_rates
+from fdcore.montecarlo.tally import Tally, empty_tally, measure_cells, measure_rates
 from fdcore.montecarlo.typical import downlink_samples, uplink_samples
 from fdcore.montecarlo.window import choose_window
 from fdcore.network import LINKS, Estimate, FloatArray, Network, PerLink
@@ -55,9 +55,10 @@ def simulate_drops(
     for number in drops:
         rng = np.random.default_rng([seed, number])
         drop = make_drop(network, window, rng)
-        downlink, serving = downlink_samples(network, window, drop, fractions, rng)
-        links = (downlink, uplink_samples(network, window, drop, fractions, rng))
-        cells[:] = cell_measures(drop, tiers, serving)
+        links = [
+            sample(network, window, drop, fractions, rng) for sample in (downlink_samples, uplink_samples)
+        ]
+        cells[:] = measure_cells(links[1], drop.cells.tier, tiers, drop.non_void)
         for index, samples in enumerate(links):
             measured[1, index] = below[index][1] = samples.weight.sum()
         header = (1, sum(len(samples.weight) for samples in links), tiers)

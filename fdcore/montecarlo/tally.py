@@ -7,10 +7,9 @@ import numpy as np
 
 from fdcore.kernels.fastmath import bits, log1p
 from fdcore.kernels.jit import kernel
-from fdcore.montecarlo.drop import Drop
 from fdcore.montecarlo.statistics import SUMS, ratio_estimate
 from fdcore.montecarlo.typical import Samples
-from fdcore.network import LINKS, Estimate, FloatArray, IntArray, Link, PerLink
+from fdcore.network import LINKS, BoolArray, Estimate, FloatArray, IntArray, Link, PerLink
 
 # Rates are counted in 128 bins an octave, each under 0.8% wide, so a bin's number is a float's leading bits.
 _BIN_SHIFT = 52 - 7
@@ -32,16 +31,17 @@ def empty_tally(tiers: int, distribution: bool) -> tuple[FloatArray, FloatArray]
 
 
 @kernel
-def measure_cells(tier: IntArray, tiers: int, non_void: IntArray, serving: IntArray) -> FloatArray:
+def measure_cells(samples: Samples, tier: IntArray, tiers: int, non_void: BoolArray) -> FloatArray:
     """[total or weight, quantity]: one drop's decoupled users, tier shares and non-void shares."""
     measured = np.zeros((2, 1 + 4 * tiers))
-    users = serving.shape[1]
-    for quantity in range(1 + 2 * tiers):
-        measured[1, quantity] = users
-    for user in range(users):
-        measured[0, 0] += serving[0, user] != serving[1, user]
-        measured[0, 1 + tier[serving[0, user]]] += 1
-        measured[0, 1 + tiers + tier[serving[1, user]]] += 1
+    for user, weight in enumerate(samples.weight):
+        downlink, uplink = samples.serving[0, user], samples.serving[1, user]
+        measured[0, 0] += weight * (downlink != uplink)
+        measured[0, 1 + tier[downlink]] += weight
+        measured[0, 1 + tiers + tier[uplink]] += weight
+        measured[1, 0] += weight
+    for quantity in range(1, 1 + 2 * tiers):
+        measured[1, quantity] = measured[1, 0]
     for link in range(2):
         for station in range(len(tier)):
             measured[0, 1 + (2 + link) * tiers + tier[station]] += non_void[link, station]
@@ -52,7 +52,7 @@ def measure_cells(tier: IntArray, tiers: int, non_void: IntArray, serving: IntAr
 @kernel
 def measure_rates(samples: Samples, row: int, epsilon: float, noise: float, below: FloatArray) -> float:
     """The weighted sum of ln(1 + SINR). Unless `below` is empty, it gets the weight below each edge."""
-    signal, interference, sent, weight = samples
+    signal, interference, sent, weight, _ = samples
     rate = np.empty(len(signal))
     for i in range(len(rate)):
         rate[i] = log1p(min(signal[i] / (interference[row, i] + epsilon * sent[i] + noise), 1e300))
@@ -66,10 +66,6 @@ def measure_rates(samples: Samples, row: int, epsilon: float, noise: float, belo
     for i in range(len(rate)):
         total += weight[i] * rate[i]
     return total
-
-
-def cell_measures(drop: Drop, tiers: int, serving: IntArray) -> FloatArray:
-    return measure_cells(drop.cells.tier, tiers, drop.non_void.astype(np.int64), serving)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.network.fading import RAYLEIGH, ComplexArray, Fading
-from fdcore.network.types import FloatArray
+from fdcore.network.fading import RAYLEIGH, Fading
+from fdcore.network.types import ComplexArray, FloatArray
 
 
 @dataclass(frozen=True)

@@ -123,7 +123,7 @@ class Rician(Fading):
 
     def log_laplace(self, s: RealOrComplex) -> RealOrComplex:
         scattered = s / (1 + self.k)
-        return -_log1p(scattered) - self.k * (scattered / (1 + scattered))
+        return np.asarray(-_log1p(scattered) - self.k * (scattered / (1 + scattered)))
 
     def log_spectrum(self, frequency: FloatArray) -> ComplexArray:
         from scipy.special import gammaln, xlogy

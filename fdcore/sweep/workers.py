@@ -80,7 +80,7 @@ def _on_cluster(client: Any, calls: Sequence[Call], collect: Collect) -> None:
 
 
 async def _greet(address: str) -> None:
-    from distributed.comm import connect
+    from distributed.comm.core import connect
 
     (await connect(address, timeout=_CONNECT_SECONDS)).abort()  # type: ignore[no-untyped-call]
 
@@ -99,8 +99,8 @@ def workers(threads: int, address: str | None = None) -> Iterator[Workers]:
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception as error:  # whatever else holds the port may answer anything
         raise RunError(
-            f"no Dask scheduler answers at {address} ({str(error) or 'timed out'}). Start one with `dask scheduler`, "
-            "and give the address that it prints, such as tcp://host:8786."
+            f"no Dask scheduler answers at {address} ({str(error) or 'timed out'}). "
+            "Start one with `dask scheduler`, and give the address that it prints, such as tcp://host:8786."
         ) from error
     with client:
         try:

@@ -5,12 +5,16 @@ import copy
 import math
 from itertools import islice
 
+import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fdcore import analytic
 from fdcore.config import ConfigError, build_network, describe, load, parse, quantities
 from fdcore.config.paths import all_paths
+from fdcore.montecarlo.simulate import simulate_drops
+from fdcore.montecarlo.window import DropTooLargeError, choose_window
 from fdcore.network import ASSOCIATION_PRESETS
 from tests.config.samples import CLEAN, NETWORK, write
 
@@ -150,3 +154,20 @@ def test_the_bound_is_finite_over_the_whole_accepted_range(mapping):
     if not network.unbounded_links():
         rates = analytic.bound(network)
         assert 0 <= rates.downlink < math.inf and 0 <= rates.uplink < math.inf
+
+
+@pytest.mark.slow
+@settings(max_examples=60)
+@given(NETWORKS)
+def test_the_other_methods_are_finite_or_refuse_the_drop(mapping):
+    network = build_network(mapping)
+    if network.unbounded_links():
+        return
+    assert all(0 <= rate < math.inf for rate in analytic.refined(network))
+    try:
+        window = choose_window(network.geometry())
+    except DropTooLargeError:
+        return
+    if window.stations * (1 + window.near) ** 2 < 2e5:  # larger ones differ only in taking longer
+        [vector] = simulate_drops([network], seed=1, drops=range(2), distribution=True)
+        assert np.isfinite(vector).all()

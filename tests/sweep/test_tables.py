@@ -40,8 +40,10 @@ PUBLIC_COLUMNS = {
     "percentiles": "method link percentile rate ci95",
     "regions": "region ul dl",
     "break_even": "method gain cancellation_db outcome",
-    "stability": "policy arrival_ul arrival_dl predicted verdict throughput_ul throughput_dl delay_ul delay_dl fd_share",
-    "network_queues": "policy arrival_ul arrival_dl link throughput ci95 stable_share delay_p50 delay_p95 fd_share",
+    "stability": "policy arrival_ul arrival_dl predicted verdict "
+    "throughput_ul throughput_dl delay_ul delay_dl fd_share",
+    "network_queues": "policy arrival_ul arrival_dl link "
+    "throughput ci95 stable_share delay_p50 delay_p95 fd_share",
 }
 
 

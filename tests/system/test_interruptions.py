@@ -32,20 +32,21 @@ def test_the_core_count_changes_no_byte(tmp_path, long_sweep, cores):
     assert tables_in(tmp_path / "out") == tables
 
 
+def wait_for_more(out, pattern, more):
+    count = len(list(out.glob(pattern)))
+    wait_for(lambda: len(list(out.glob(pattern))) >= count + more)
+
+
 def test_ten_kills_lose_only_the_batches_in_flight(tmp_path, long_sweep):
     (config, tables), out, rng = long_sweep, tmp_path / "out", random.Random(1)
     words = ["run", write(tmp_path, config), "--out", out, "--cores", 2]
-    for kill in range(10):
+    # Kills fall in the start-up, among the batches, and while the tables and the report are made.
+    phases = [("*", 0, 2.5)] * 2 + [("store/*.zip", 3, 0.4)] * 6
+    for pattern, more, seconds in [*phases, ("logs/*/tables.log", 1, 1.5), ("logs/*/report.log", 1, 1.5)]:
         before = stored(out)
         with started([*FDCORE, *words]) as process:
-            # Kills fall in the start-up, among the batches, and while the outputs are made.
-            if 2 <= kill < 8:
-                wait_for(lambda count=piece_count(out): piece_count(out) > count + 2)  # noqa: B008
-            elif kill >= 8:
-                wait_for(
-                    lambda old=set(out.glob("logs/*/tables.log")): set(out.glob("logs/*/tables.log")) - old
-                )  # noqa: B008
-            time.sleep(rng.uniform(0, 1.5 if kill < 2 or kill >= 8 else 0.4))
+            wait_for_more(out, pattern, more)
+            time.sleep(rng.uniform(0, seconds))
             assert process.poll() is None
         assert set(before) <= set(stored(out))
     fdcore(*words)

@@ -39,7 +39,7 @@ def simulating(cluster, out):
 
 def test_points_spread_over_two_nodes_give_the_same_tables(tmp_path, cluster, long_sweep):
     (config, tables), out = long_sweep, tmp_path / "l'été des résultats"
-    fdcore("run", write(tmp_path, config), "--out", out, *SLURM, "--job-seconds", 3, prefix=cluster)
+    fdcore("run", write(tmp_path, config), "--out", out, *SLURM, "--job-seconds", 2, prefix=cluster)
     assert tables_in(out) == tables
     logs = [log.read_text() for log in out.glob("logs/*/montecarlo-*.log")]
     assert len(logs) > 3 * 2
