@@ -6,7 +6,7 @@ from fdcore.report.chart import Chart
 from fdcore.report.dimensions import numbers, words
 from fdcore.report.layout import Measure, arrange
 from fdcore.report.results import Results
-from fdcore.report.wording import count, name
+from fdcore.report.wording import count, name, span
 from fdcore.sweep.columns import BREAK_EVEN, DUPLEX_GAIN
 
 _GAIN = Measure("gain", "Duplex gain over TDD", limits=(None, None), level=1)
@@ -48,5 +48,7 @@ def gain_curves(results: Results) -> Iterator[Chart]:
     swept = next((d for d in results.dimensions if d.column == results.x_path), None)
     others = [dimension for dimension in results.dimensions if dimension is not swept]
     plate = arrange(frame, _GAIN, [along, *others], along.column, colour=swept)
-    caption = f"The user's self-interference stays as configured. {_MEANING} {_source(results)}"
-    yield Chart("gain_curves", "Duplex gain against cancellation", caption, [DUPLEX_GAIN], plate)
+    crossings = results[BREAK_EVEN]["cancellation_db"].dropna()
+    crossing = f" It breaks even at {span(crossings)} dB." if len(crossings) else ""
+    caption = f"The user's self-interference stays as configured. {_MEANING}{crossing} {_source(results)}"
+    yield Chart("gain_curves", "Duplex gain against cancellation", caption, [DUPLEX_GAIN, BREAK_EVEN], plate)
