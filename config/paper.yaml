@@ -74,6 +74,13 @@ scenarios:
       Full duplex, ε = 0: {}
     tasks: [bound, montecarlo, montecarlo_idealized]
 
+  light_load:  # many cells are void, and the two links' voids differ
+    sweep: {users.density: [5, 15]}
+    cases:
+      Half duplex: *half_duplex
+      Full duplex, ε = 0: {}
+    tasks: [bound, refined, montecarlo]
+
   link_queues:
     tasks: [regions, scheduling]
 

@@ -5,6 +5,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.suite import verdict
+from fdcore import analytic
 from fdcore.montecarlo.batches import Goal
 from fdcore.montecarlo.simulate import run
 from fdcore.network import LINKS, Estimate
@@ -18,6 +19,7 @@ DOUBLED = {
     "α = 2.5": paper(path_loss_exponent=2.5, users=100),
     "10 dB shadowing": paper(shadowing=10),
 }
+IDEALIZED = paper(association="droa", shadowing=6, users=100)  # association with a long reach
 
 
 def comparisons(pool):
@@ -27,9 +29,13 @@ def comparisons(pool):
         name: (pool.submit(run, network, GOAL, 1), pool.submit(run, network, GOAL, 2, margin=2))
         for name, network in DOUBLED.items()
     }
+    idealized = pool.submit(run, IDEALIZED, GOAL, 1, idealized=True)
     yield "exact: full tier, α = 4, dl", steep.result().rates.downlink, Estimate(1.488988, 0)
     yield "exact: full tier, α = 4, ul", steep.result().rates.uplink, Estimate(empty_disc_uplink(), 0)
     yield "exact: full tier, α = 3, dl", gentle.result().rates.downlink, Estimate(0.871260, 0)
+    for link in LINKS:
+        integral = Estimate(analytic.bound(IDEALIZED)[link], 0)
+        yield f"exact: idealized droa, {link}", idealized.result().rates[link], integral
     for name, (usual, wide) in pairs.items():
         for link in LINKS:
             yield f"doubled: {name}, {link}", usual.result().rates[link], wide.result().rates[link]

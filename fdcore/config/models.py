@@ -87,7 +87,7 @@ class PlotBlock(Block):
     """The scale of the x axis."""
     title: Text | None = None
     figure: Annotated[str, word(FIGURES)] | None = None
-    """One of the paper's figures 1 to 5, in place of the automatic ones."""
+    """One of the paper's figures 1 to 5, in place of the automatic ones of the same rates."""
 
 
 class ScenarioBlock(Block):

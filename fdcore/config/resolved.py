@@ -56,7 +56,7 @@ class Plot:
     x: str | None = None  # an axis's path
     scale: Literal["linear", "log"] | None = None
     title: str | None = None
-    figure: str | None = None  # one of the paper's figures, in place of the automatic ones
+    figure: str | None = None  # one of the paper's figures
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from fdcore.montecarlo.gain_law import gain_histogram
 from fdcore.network import LINKS, FloatArray, Link, Network
 
 MAX_STATIONS = 300_000  # in one drop; keeps a core under 500 MB
+MAX_ARRIVALS = 100_000_000  # users tried in one drop; keeps it to seconds
 
 _NEAR_STATIONS = 32  # at least this many BSs lie in a receiver's near field, on average
 _TILE_STATIONS = 28  # about; they fill the lanes of one vector loop
@@ -26,6 +27,7 @@ class Window:
     near: float  # interferers within this radius are summed one by one
     reach: FloatArray  # [link, tier]: how far a user looks for a BS
     densities: FloatArray  # BSs a tile, by tier
+    arrivals: float  # about how many users a drop tries before it knows every void
 
     @property
     def stations(self) -> float:
@@ -34,7 +36,7 @@ class Window:
 
 
 class DropTooLargeError(ValueError):
-    """The network needs more BSs in a drop than MAX_STATIONS."""
+    """The network needs more points in a drop than the limits allow."""
 
 
 def mean_load_activity(network: Network, link: Link) -> FloatArray:
@@ -77,6 +79,13 @@ def _least_area(network: Network) -> float:
     return float((256 + 4096 * far_weight**2) * max(loudness.max() / heard, 1 / senders))
 
 
+def _arrival_density(network: Network) -> float:
+    """All users, or as many as give each cell of the least attractive tier 30 of them."""
+    pulls = [network.bias_moments(link, network.delta) for link in LINKS]
+    enough = max(30 * float(np.sum(network.densities * pull) / pull.min()) for pull in pulls)
+    return min(network.users.density, enough)
+
+
 @lru_cache(maxsize=256)
 def choose_window(network: Network, margin: float = 1.0, stations: float | None = None) -> Window:
     """The window for `network`, with every length times `margin`.
@@ -95,4 +104,10 @@ def choose_window(network: Network, margin: float = 1.0, stations: float | None 
             f"{MAX_STATIONS:,}. Use more users, tiers closer in density and power, less shadowing in the "
             "association rule, or an analytic method"
         )
-    return Window(tile, side, near / tile, reach / tile, network.densities * tile**2)
+    arrivals = _arrival_density(network) * (side * tile) ** 2
+    if arrivals > MAX_ARRIVALS:
+        raise DropTooLargeError(
+            f"a drop of this network needs {arrivals:.3g} users, and the limit is {MAX_ARRIVALS:,}. "
+            "Use fewer users, tiers closer in power and bias, or an analytic method"
+        )
+    return Window(tile, side, near / tile, reach / tile, network.densities * tile**2, arrivals)

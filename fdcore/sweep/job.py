@@ -30,7 +30,9 @@ class JobRunner:
         self._seconds = {unit: g.seconds / len(g.units) for g in job.groups for unit in g.units}
         self._total_seconds = sum(self._seconds.values())
         self._rates: dict[Unit, Rates] = {}
-        self._lock = threading.Lock()
+        self._active: dict[Unit, Progress] = {}
+        self._shares: dict[Unit, float] = {}
+        self._lock = threading.Lock()  # Dask's threads collect, one at a time
         self._done, self._behind = 0, 0.0
         self.failures: dict[str, str] = {}
         self.batches = 0  # computed here
@@ -48,7 +50,7 @@ class JobRunner:
     def _prepare(self, unit: Unit) -> bool:
         """Fetch the rates that a unit builds on; false if there is nothing to compute."""
         if is_done(unit, self._store):
-            self._count(unit)
+            self._credit(unit, 1.0)
             return False
         try:
             self._rates[unit] = needed_rates(unit, self._record)
@@ -70,25 +72,22 @@ class JobRunner:
 
     def _run_batches(self, units: list[Unit]) -> None:
         """Waves of batches, each sized by what the intervals so far say is still needed."""
-        active = [Progress(unit, self._store) for unit in units]
+        self._active = {unit: Progress(unit, self._store) for unit in units}
         while True:
-            for progress in active:
-                if progress.advance():
-                    self._count(progress.unit)
-            active = [p for p in active if p.result is None and p.unit.key not in self.failures]
-            sharing: dict[tuple[int, str], dict[str, Unit]] = defaultdict(dict)
-            for progress in active:
-                unit = progress.unit
-                for batch in progress.wanted(*self._job.stripe)[: _WAVE * self._workers.count]:
-                    sharing[batch, unit.group][unit.key] = unit
+            for unit in list(self._active):
+                self._advance(unit)
+            sharing: dict[tuple[str, int], dict[str, Unit]] = defaultdict(dict)
+            for unit, progress in self._active.items():
+                if unit.key not in self.failures:
+                    for batch in progress.wanted(*self._job.stripe)[: _WAVE * self._workers.count]:
+                        sharing[unit.group, batch][unit.key] = unit
             if not sharing:
                 return
-            calls = []
-            for (batch, _), members in sorted(sharing.items()):
-                group = list(members.values())
-                calls += [
-                    self._call(group[i : i + _VARIANTS], batch) for i in range(0, len(group), _VARIANTS)
-                ]
+            calls = [
+                self._call(list(members.values())[begin : begin + _VARIANTS], batch)
+                for (_, batch), members in sorted(sharing.items())
+                for begin in range(0, len(members), _VARIANTS)
+            ]
             self._workers.run(calls, self._collect)
             self._store.refresh()
 
@@ -99,16 +98,23 @@ class JobRunner:
                 self.failures[unit.key] = outcome
             else:
                 records[unit.key, call.batch] = outcome
-        if records:
-            self._store.commit(records)
         with self._lock:
+            if records:
+                self._store.commit(records)
             self.batches += len(records)
-            if not self._task.schedule:
-                self._count(*(unit for unit in call.units if unit.key not in self.failures))
-            else:
-                self._count()
+            for unit in call.units:
+                if unit in self._active:
+                    self._advance(unit)
+                elif not self._task.schedule and unit.key not in self.failures:
+                    self._credit(unit, 1.0)
 
-    def _count(self, *units: Unit) -> None:
-        self._done += len(units)
-        self._behind += sum(self._seconds[unit] for unit in units)
+    def _advance(self, unit: Unit) -> None:
+        if self._active[unit].advance():
+            del self._active[unit]
+        self._credit(unit, self._active[unit].share if unit in self._active else 1.0)
+
+    def _credit(self, unit: Unit, share: float) -> None:
+        self._done += share == 1
+        self._behind += (share - self._shares.get(unit, 0.0)) * self._seconds[unit]
+        self._shares[unit] = share
         self._report(self._done, self._behind / self._total_seconds)

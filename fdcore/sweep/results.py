@@ -22,6 +22,7 @@ class Progress:
     def __init__(self, unit: Unit, store: Store) -> None:
         self.unit, self._store, self._task = unit, store, TASKS[unit.task]
         self.result: FloatArray | None = None
+        self.share = 0.0  # of its drops that are in, by the latest estimate
         self._batches = 0
         self._total: FloatArray | None = None
         self._pooled_batches: set[int] = set()
@@ -39,7 +40,9 @@ class Progress:
                 self.result = self._total
             elif self._batches >= schedule.least_batches:
                 standing = self._task.standing(self._total)
-                if goal.growth(standing.estimates, standing.samples) <= 1:
+                growth = goal.growth(standing.estimates, standing.samples)
+                self.share = 1 / max(growth, 1)
+                if growth <= 1:
                     self.result = self._total
         return self.result is not None
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import threading
 import time
 from collections import OrderedDict
 from collections.abc import Container, Iterator, Mapping
@@ -32,7 +31,6 @@ class Store:
         self._indexed: set[str] = set()
         self._cache: OrderedDict[str, FloatArray] = OrderedDict()
         self._cached_bytes = 0
-        self._lock = threading.Lock()
         found = read_json(self._format_file).get("format")
         if isinstance(found, int) and found > FORMAT:
             raise RunError(
@@ -76,18 +74,16 @@ class Store:
         """Treat these pieces as absent."""
         self._index = {address: entry for address, entry in self._index.items() if entry[0] not in names}
 
-    def commit(self, records: Mapping[Address, FloatArray]) -> str:
-        """Add records as one new piece, by an atomic rename. Threads may call it at once."""
+    def commit(self, records: Mapping[Address, FloatArray]) -> None:
+        """Add records as one new piece, by an atomic rename."""
         content = pieces.encode(records)
         name = pieces.name_of(content)
         write_atomically(self.folder / name, content)
-        with self._lock:
-            end = 0
-            for address, record in records.items():
-                self._index[address] = name, slice(end, end := end + len(record))
-            self._indexed.add(name)
-            self._remember(name, np.concatenate(list(records.values())))
-        return name
+        end = 0
+        for address, record in records.items():
+            self._index[address] = name, slice(end, end := end + len(record))
+        self._indexed.add(name)
+        self._remember(name, np.concatenate(list(records.values())))
 
     def _remember(self, name: str, values: FloatArray) -> None:
         if name not in self._cache:

@@ -168,6 +168,6 @@ def test_the_other_methods_are_finite_or_refuse_the_drop(mapping):
         window = choose_window(network.geometry())
     except DropTooLargeError:
         return
-    if window.stations * (1 + window.near) ** 2 < 2e5:  # larger ones differ only in taking longer
+    if window.stations * (1 + window.near) ** 2 + window.arrivals / 10 < 3e5:  # larger ones only take longer
         [vector] = simulate_drops([network], seed=1, drops=range(2), distribution=True)
         assert np.isfinite(vector).all()

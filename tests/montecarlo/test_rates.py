@@ -121,3 +121,6 @@ def test_a_network_with_nothing_to_hear_is_refused():
 def test_a_drop_past_the_limit_is_refused_before_it_is_made():
     with pytest.raises(ValueError, match="limit is 300,000"):
         montecarlo.rates(paper(small=1e5, users=1))
+    shunned = {"macro": {"density": 1, "power": 1}, "small": {"density": 1, "power": 1, "bias": 1e-12}}
+    with pytest.raises(ValueError, match="limit is 100,000,000"):
+        montecarlo.rates(paper(tiers=shunned, users=1e8))

@@ -1,7 +1,4 @@
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
@@ -11,8 +8,8 @@ from fdcore.report.claims import judge
 from fdcore.report.figures import charts_of
 from fdcore.sweep.columns import TABLES
 from tests.report.made_up import every_row, write
+from tests.runs import ROOT, fdcore
 
-ROOT = Path(__file__).parents[2]
 CONFIGS = sorted(ROOT.glob("config/*.yaml"))
 
 
@@ -36,8 +33,9 @@ def test_the_papers_config_asks_for_its_five_figures_and_for_evidence_on_its_cla
 
 @pytest.mark.slow
 def test_a_real_run_reports_on_every_table(tmp_path):
-    command = [sys.executable, "-m", "fdcore", "run", ROOT / "config/quick.yaml", "--out", tmp_path]
-    subprocess.run(command, check=True)
+    words = ["run", ROOT / "config/quick.yaml", "--out", tmp_path]
+    fdcore(*words)
+    assert "Nothing to compute" in fdcore(*words)
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     captions = " ".join(re.findall(r"<figcaption>.*?</figcaption>", html, re.DOTALL))
     assert set(re.findall(r"tables/(\w+)\.csv", captions)) == set(TABLES)

@@ -4,6 +4,7 @@ import copy
 import csv
 import io
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -81,6 +82,15 @@ def test_a_point_spread_over_jobs_has_the_same_digits(tmp_path):
     assert len(jobs) > 3
     assert jobs[-1].after == [job.name for job in jobs[:-1]]
     assert finish(config, tmp_path / "spread", spread)[1] == finish(config, tmp_path / "whole")[1]
+
+
+def test_twin_jobs_do_no_harm(tmp_path):
+    config = small_config([50], "0.6%")
+    (tmp_path / "twins").mkdir()
+    with ThreadPoolExecutor(2) as pool:
+        (_, first), (_, second) = pool.map(finish, [config] * 2, [tmp_path / "twins"] * 2)
+    assert first == second == finish(config, tmp_path / "alone")[1]
+    assert not list(Store(tmp_path / "twins" / "store").faults())
 
 
 def test_a_point_at_its_cap_is_marked(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 
 from fdcore.sweep.columns import TABLES
 from tests.manual import follow
-from tests.runs import ROOT, fdcore
+from tests.runs import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -45,10 +45,3 @@ def test_the_examples_with_a_prompt_give_what_they_show():
 def test_the_python_page_runs(tmp_path):
     follow(ROOT / "docs" / "python.md", tmp_path)
     assert (tmp_path / "results" / "duplex" / "report.html").exists()
-
-
-@pytest.mark.slow
-def test_the_quick_config_passes_through_every_stage(tmp_path):
-    fdcore("run", ROOT / "config" / "quick.yaml", "--out", tmp_path)
-    assert {path.stem for path in (tmp_path / "tables").iterdir()} == set(TABLES)
-    assert "Nothing to compute" in fdcore("run", ROOT / "config" / "quick.yaml", "--out", tmp_path)

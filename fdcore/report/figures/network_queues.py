@@ -76,9 +76,12 @@ def against_load(results: Results) -> Iterator[Chart]:
     per_slot = f"Throughput ({results.information}/slot)"
     for measure, title, text, minor in (
         (
-            Measure("stable_share", "Share of links stable", limits=(0, 1.03), level=0.9),
+            Measure(
+                "stable_share", "Share of links stable", "stable_share_ci95", limits=(0, 1.03), level=0.9
+            ),
             "Stable links in the network",
-            "Every link has its own queues, and busy links slow their neighbours. The line marks 90%.",
+            "Every link has its own queues, and busy links slow their neighbours. The line marks 90%. "
+            "Error bars are 95% intervals over drops.",
             False,
         ),
         (Measure("delay_p50", "Median delay (slots)", log_range=20), "Median packet delay", delay, True),

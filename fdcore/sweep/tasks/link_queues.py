@@ -29,6 +29,11 @@ def resolve_load(load: Load, defaults: Sequence[tuple[float, float]]) -> tuple[f
     return defaults[load] if isinstance(load, int) else load
 
 
+def region_rows(policy: str, rates: ModeRates) -> Iterator[Row]:
+    for corner in link_queues.stable_boundary(policy, rates).tolist():
+        yield STABLE_REGIONS, (policy, *corner)
+
+
 class LinkQueues(BuiltOnRates):
     name = "scheduling"
     version = 1
@@ -60,10 +65,11 @@ class LinkQueues(BuiltOnRates):
 
     def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
         rates = ModeRates.from_rates(needed_rates(units[0], record))
+        converged = self.needs_converged(units[0], record)
         for policy, runs in groupby(units, key=lambda unit: unit.settings[0]):
-            for corner in link_queues.stable_boundary(policy, rates).tolist():
-                yield STABLE_REGIONS, (policy, *corner)
+            yield from region_rows(policy, rates)
             for unit in runs:
                 load, verdicts, measured, trace = unpack(record(unit))
-                yield STABILITY, (policy, *load, *(_VERDICTS[int(code)] for code in verdicts), *measured)
+                words = (_VERDICTS[int(code)] for code in verdicts)
+                yield STABILITY, (policy, *load, *words, *measured, converged)
                 yield from ((BACKLOGS, (policy, *load, *step)) for step in trace.reshape(-1, 3).tolist())

@@ -16,7 +16,7 @@ from fdcore.scheduling.network_queues import ModeRates, Summary, Traffic
 from fdcore.scheduling.network_queues.links import expected_links
 from fdcore.sweep.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing
-from fdcore.sweep.tasks.link_queues import asked_loads, resolve_load
+from fdcore.sweep.tasks.link_queues import asked_loads, region_rows, resolve_load
 from fdcore.sweep.tasks.rates import BuiltOnRates, needed_rates
 from fdcore.sweep.units import Unit
 
@@ -83,8 +83,13 @@ class NetworkQueues(BuiltOnRates):
                     found = summary[link]
                     served = found.throughput.mean, found.throughput.ci95, found.stable_share
                     rest = found.delay_p50, found.delay_p95, summary.fd_share, self.converged(unit, record)
-                    yield NETWORK_QUEUES, (policy, traffic.ul, traffic.dl, link, *served, *rest)
+                    yield (
+                        NETWORK_QUEUES,
+                        (policy, traffic.ul, traffic.dl, link, *served, *rest, found.stable_share_ci95),
+                    )
             yield from _capacity_rows(policy, rates, runs)
+            if "scheduling" not in request.scenario.tasks:  # which gives the same rows
+                yield from region_rows(policy, rates)
             traffic = self._traffic(mapped, rates)
             for *places, downlink, uplink in record(mapped)[1:].reshape(-1, 8).tolist():
                 yield NETWORK_MAP, (policy, traffic.ul, traffic.dl, *places, bool(downlink), bool(uplink))

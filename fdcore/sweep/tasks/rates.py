@@ -150,7 +150,8 @@ class MonteCarlo(RateMethod):
         )
         stations = max(stations, window.stations * SCHEDULE.drops(SCHEDULE.least_batches).start)
         neighbours = float(window.densities.sum()) * (1 + 2 * window.near) ** 2
-        return stations * 1.3e-6 * (1 + neighbours / 100) * (1 + 0.07 * len(group))
+        each = (1 + neighbours / 100) * (1e-6 + 2.5e-8 * window.arrivals / window.stations)
+        return stations * each * (1 + 0.07 * len(group))
 
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
         variants, (distribution,) = [canonical(unit.network) for unit in units], units[0].settings
