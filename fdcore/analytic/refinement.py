@@ -10,11 +10,21 @@ from fdcore.analytic.grid import STEP, LogGrid, interpolation
 from fdcore.analytic.proposition import Bound, over_distance
 from fdcore.analytic.scene import SERVING
 from fdcore.analytic.surroundings import tessellations
-from fdcore.network import FloatArray, Link, Network
+from fdcore.network import LINKS, BeyondLimitsError, FloatArray, Link, Network
 from fdcore.network.types import RealOrComplex
 
 # Grids end at multiples of this, so that networks which differ only in ν, ε and noise mostly share one.
 _BLOCK = 16.0
+_MOST_CELL_RATIO = 1e6  # past this, rounding in the largest cells' terms swamps the smallest cells'
+
+
+def require_in_range(network: Network) -> None:
+    ratio = max(pull.max() / pull.min() for pull in (network.bias_moments(x, network.delta) for x in LINKS))
+    if ratio > _MOST_CELL_RATIO:
+        raise BeyondLimitsError(
+            f"one tier's cells are {ratio:.3g} times as large as another's, and the limit of `refined` is "
+            f"{_MOST_CELL_RATIO:,.0f}. Use tiers closer in power and bias, or `bound`"
+        )
 
 
 @lru_cache(maxsize=16)
@@ -28,6 +38,7 @@ class Refined(Bound):
     bandwidth = 60.0
 
     def _non_void(self) -> tuple[FloatArray, FloatArray]:
+        require_in_range(self.network)
         downlink, uplink = tessellations(self.network.geometry())
         return downlink.non_void, uplink.non_void
 

@@ -9,8 +9,8 @@ from fdcore.montecarlo.draws import Pool, first_receiver, slot
 from fdcore.montecarlo.drop import place_stations, user_power
 from fdcore.montecarlo.grid import poisson_points
 from fdcore.montecarlo.serving import associate, separation
-from fdcore.montecarlo.window import DropTooLargeError, Window, choose_window
-from fdcore.network import FloatArray, IntArray, Network, PerLink
+from fdcore.montecarlo.window import Window, choose_window
+from fdcore.network import BeyondLimitsError, FloatArray, IntArray, Network, PerLink
 
 MAX_USERS = 3_000_000
 
@@ -47,7 +47,7 @@ def population_window(network: Network, stations: float) -> Window:
     window = choose_window(network.geometry(), stations=stations)
     users = network.users.density * (window.side * window.tile) ** 2
     if users > MAX_USERS:
-        raise DropTooLargeError(
+        raise BeyondLimitsError(
             f"a drop of this network holds {users:.3g} users, and the limit is {MAX_USERS:,}. "
             "Lower users.density: a hundred users a base station already fill nearly every cell"
         )

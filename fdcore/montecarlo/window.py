@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from fdcore.montecarlo.gain_law import gain_histogram
-from fdcore.network import LINKS, FloatArray, Link, Network
+from fdcore.network import LINKS, BeyondLimitsError, FloatArray, Link, Network
 
 MAX_STATIONS = 300_000  # in one drop; keeps a core under 500 MB
 MAX_ARRIVALS = 100_000_000  # users tried in one drop; keeps it to seconds
@@ -33,10 +33,6 @@ class Window:
     def stations(self) -> float:
         """The mean number of BSs in a drop."""
         return float(self.densities.sum()) * self.side**2
-
-
-class DropTooLargeError(ValueError):
-    """The network needs more points in a drop than the limits allow."""
 
 
 def mean_load_activity(network: Network, link: Link) -> FloatArray:
@@ -99,14 +95,14 @@ def choose_window(network: Network, margin: float = 1.0, stations: float | None 
     tile = math.sqrt(_TILE_STATIONS / density)
     side = max(round(margin * math.sqrt(area) / tile), 2 * math.ceil(near / tile) + 1)
     if side**2 * _TILE_STATIONS > MAX_STATIONS:
-        raise DropTooLargeError(
+        raise BeyondLimitsError(
             f"a drop of this network needs {side**2 * _TILE_STATIONS:.3g} base stations, and the limit is "
             f"{MAX_STATIONS:,}. Use more users, tiers closer in density and power, less shadowing in the "
             "association rule, or an analytic method"
         )
     arrivals = _arrival_density(network) * (side * tile) ** 2
     if arrivals > MAX_ARRIVALS:
-        raise DropTooLargeError(
+        raise BeyondLimitsError(
             f"a drop of this network needs {arrivals:.3g} users, and the limit is {MAX_ARRIVALS:,}. "
             "Use fewer users, tiers closer in power and bias, or an analytic method"
         )

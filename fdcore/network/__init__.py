@@ -4,7 +4,16 @@ from fdcore.network.association import ASSOCIATION_PRESETS, Association, LinkRul
 from fdcore.network.channel import Channel, LogNormal
 from fdcore.network.fading import FADING_LAWS, RAYLEIGH, Fading, Nakagami, NoFading, Rician
 from fdcore.network.model import Network, PowerControl, Receivers, Tier, Users
-from fdcore.network.types import LINKS, BoolArray, Estimate, FloatArray, IntArray, Link, PerLink
+from fdcore.network.types import (
+    LINKS,
+    BeyondLimitsError,
+    BoolArray,
+    Estimate,
+    FloatArray,
+    IntArray,
+    Link,
+    PerLink,
+)
 
 __all__ = [
     "ASSOCIATION_PRESETS",
@@ -12,6 +21,7 @@ __all__ = [
     "LINKS",
     "RAYLEIGH",
     "Association",
+    "BeyondLimitsError",
     "BoolArray",
     "Channel",
     "Estimate",

@@ -19,6 +19,10 @@ LINKS: tuple[Link, Link] = ("dl", "ul")
 T_co = TypeVar("T_co", covariant=True)
 
 
+class BeyondLimitsError(ValueError):
+    """A network is valid, but too extreme for a method."""
+
+
 @dataclass(frozen=True)
 class PerLink(Generic[T_co]):
     """One value for each direction."""

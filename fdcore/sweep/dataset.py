@@ -60,6 +60,7 @@ def _dataset(scenario: Scenario, tables: list[tuple[Table, pd.DataFrame]]) -> xr
             units |= {} if table.columns[key] == TEXT else {key: table.columns[key]}
     # A slash in a tier's name would nest the coordinate in a group.
     safe = {name: name.replace("%", "%25").replace("/", "%2F").replace("\\", "%5C") for name in coordinates}
+    safe["method"] = "rate_method"  # xarray's `sel` would take `method=` for its own option
     dataset = xr.Dataset(
         coords={
             safe[name]: (safe[name], _labels(values), {"units": units[name]} if name in units else {})

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from fdcore.config import ConfigError, Point, Scenario, Sweep
-from fdcore.montecarlo.window import DropTooLargeError
+from fdcore.network import BeyondLimitsError
 from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.base import Request
 from fdcore.sweep.units import Unit
@@ -57,7 +57,7 @@ def _refuse_early(sweep: Sweep) -> None:
 
 
 def price(sweep: Sweep, units: dict[Unit, Scenario]) -> dict[str, list[Group]]:
-    """The units in groups, by task. Refuses a network whose drop would be too large."""
+    """The units in groups, by task. Refuses a network that is past a method's limits."""
     members: dict[str, dict[str, list[Unit]]] = {task: defaultdict(list) for task in TASKS}
     for unit in units:
         members[unit.task][unit.group].append(unit)
@@ -68,7 +68,7 @@ def price(sweep: Sweep, units: dict[Unit, Scenario]) -> dict[str, list[Group]]:
             if index % stride == 0 or index == len(groups) - 1:
                 try:
                     each = TASKS[task].seconds(group) / len(group)
-                except DropTooLargeError as error:
+                except BeyondLimitsError as error:
                     raise ConfigError.in_scenario(sweep, units[group[0]], f"`{task}`: {error}") from error
             priced.setdefault(task, []).append(Group(group, each * len(group)))
     return priced

@@ -67,7 +67,7 @@ def _on_cluster(client: Any, calls: Sequence[Call], collect: Collect) -> None:
     from distributed import as_completed
 
     submitted = {client.submit(call.run, pure=False): call for call in calls}
-    for future in as_completed(list(submitted)):  # type: ignore[no-untyped-call]
+    for future in as_completed(list(submitted), loop=client.loop):  # type: ignore[no-untyped-call]
         call = submitted.pop(future)
         try:
             outcomes = future.result()

@@ -14,8 +14,8 @@ from fdcore import analytic
 from fdcore.config import ConfigError, build_network, describe, load, parse, quantities
 from fdcore.config.paths import all_paths
 from fdcore.montecarlo.simulate import simulate_drops
-from fdcore.montecarlo.window import DropTooLargeError, choose_window
-from fdcore.network import ASSOCIATION_PRESETS
+from fdcore.montecarlo.window import choose_window
+from fdcore.network import ASSOCIATION_PRESETS, BeyondLimitsError
 from tests.config.samples import CLEAN, NETWORK, write
 
 RICH = {
@@ -159,14 +159,15 @@ def test_the_bound_is_finite_over_the_whole_accepted_range(mapping):
 @pytest.mark.slow
 @settings(max_examples=60)
 @given(NETWORKS)
-def test_the_other_methods_are_finite_or_refuse_the_drop(mapping):
+def test_the_other_methods_are_finite_or_refuse_the_network(mapping):
     network = build_network(mapping)
     if network.unbounded_links():
         return
-    assert all(0 <= rate < math.inf for rate in analytic.refined(network))
+    with contextlib.suppress(BeyondLimitsError):
+        assert all(0 <= rate < math.inf for rate in analytic.refined(network))
     try:
         window = choose_window(network.geometry())
-    except DropTooLargeError:
+    except BeyondLimitsError:
         return
     if window.stations * (1 + window.near) ** 2 + window.arrivals / 10 < 3e5:  # larger ones only take longer
         [vector] = simulate_drops([network], seed=1, drops=range(2), distribution=True)

@@ -79,9 +79,9 @@ def test_results_open_in_plain_xarray_with_labels_and_units(tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         data = xr.open_zarr(tmp_path / "results.zarr", group="main", consolidated=False)
-    assert data.rate.dims == ("case", "tiers.small.density", "method", "link")
+    assert data.rate.dims == ("case", "tiers.small.density", "rate_method", "link")
     assert (data.rate.units, data["tiers.small.density"].units) == ("nats/s/Hz", "1/km²")
-    point = data.sel({"case": "half", "tiers.small.density": 20, "method": "bound", "link": "ul"})
+    point = data.sel({"case": "half", "tiers.small.density": 20, "rate_method": "bound", "link": "ul"})
     assert float(point.rate) == fdcore.analytic.bound(paper(small=20, fd_fraction=0)).uplink
     assert float(point.rate_mbps) == pytest.approx(float(point.rate) * 20 / math.log(2))
     last = list(csv.DictReader(io.StringIO(tables["rates.csv"].decode())))[-1]

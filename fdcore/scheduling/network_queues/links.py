@@ -6,8 +6,8 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel
 from fdcore.montecarlo.population import Population, populate, population_window
-from fdcore.montecarlo.window import DropTooLargeError, mean_load_activity
-from fdcore.network import BoolArray, FloatArray, IntArray, Network
+from fdcore.montecarlo.window import mean_load_activity
+from fdcore.network import BeyondLimitsError, BoolArray, FloatArray, IntArray, Network
 
 LINKS_A_DROP = 400  # roughly; a network may need more
 MAX_LINKS = 15_000  # keeps a core under 500 MB
@@ -41,7 +41,7 @@ def drop_links(network: Network, rng: np.random.Generator, count: float = LINKS_
 
 
 def expected_links(network: Network) -> float:
-    """A slight overestimate of the links in a drop. Raises DropTooLargeError if a drop cannot be made."""
+    """A slight overestimate of the links in a drop. Raises BeyondLimitsError if a drop cannot be made."""
     return population_window(network, _stations(network, LINKS_A_DROP)).stations * _busy_share(network)
 
 
@@ -70,7 +70,7 @@ def _stations(network: Network, count: float) -> float:
     heard = np.average(loudness * mean_load_activity(network, "dl"), weights=network.densities)
     stations = float(max(reach * count / busy, _LOUDEST_SENDERS * loudness.max() / heard))
     if (links := busy * population_window(network, stations).stations) > MAX_LINKS:
-        raise DropTooLargeError(
+        raise BeyondLimitsError(
             f"a drop of this network needs {links:.3g} links, and the limit is {MAX_LINKS:,}. "
             "Use tiers closer in density and power, or less shadowing in the association rule"
         )

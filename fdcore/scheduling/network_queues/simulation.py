@@ -73,7 +73,7 @@ def map_drop(network: Network, rates: ModeRates, traffic: Traffic, seed: int) ->
 
 
 def seconds_a_drop(network: Network, traffic: Traffic) -> float:
-    """A rough cost on one core. Raises DropTooLargeError if a drop cannot be made."""
+    """A rough cost on one core. Raises BeyondLimitsError if a drop cannot be made."""
     links = expected_links(network)
     return links * (traffic.warmup + traffic.horizon) * _SECONDS_A_LINK_SLOT + links**2 * _SECONDS_A_PAIR
 

@@ -55,7 +55,7 @@ class Task(ABC):
 
     @abstractmethod
     def seconds(self, group: Sequence[Unit]) -> float:
-        """Roughly the core time that one group of units takes."""
+        """Roughly the core time that one group of units takes; BeyondLimitsError if it cannot be done."""
 
     @abstractmethod
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:

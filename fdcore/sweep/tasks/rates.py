@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from fdcore import analytic
+from fdcore.analytic.refinement import require_in_range
 from fdcore.config import Coverage
 from fdcore.montecarlo.simulate import SCHEDULE, simulate_drops
 from fdcore.montecarlo.tally import Tally
@@ -122,6 +123,10 @@ class Refined(Bound):
     version = 1
     has_cells = False
     costs = (0.25, 0.012, 0.6)
+
+    def seconds(self, group: Sequence[Unit]) -> float:
+        require_in_range(group[0].network)
+        return super().seconds(group) * (len(group[0].network.tiers) / 2) ** 2  # `costs` are for two tiers
 
 
 class MonteCarlo(RateMethod):
