@@ -86,11 +86,12 @@ def main() -> bool:
         text = f"{name}: {slow:,.0f} s ({each * 1e3:.1f} ms a sample) / {fast:.3f} s"
         passed.append(verdict(text, f"{slow / fast:,.0f}×", f"at least {target:,}", slow / fast >= target))
 
-    (one, digits), (two, again) = (timed_job(paper_block(), 0.001, 0, threads) for threads in (1, 2))
-    passed.append(
-        verdict("two cores against one, to ±0.1%", f"{one / two:.2f}×", "at least 1.7", one / two >= 1.7)
-    )
-    passed.append(verdict("the same digits on both", str(digits == again), "", digits == again))
+    # Short runs in turn, so that a machine whose speed drifts slows both alike.
+    pairs = [[timed_job(paper_block(), 0.002, 0, threads, seed) for threads in (1, 2)] for seed in range(7)]
+    gain = statistics.median(one[0] / two[0] for one, two in pairs)
+    passed.append(verdict("two cores against one, to ±0.2%", f"{gain:.2f}×", "at least 1.7", gain >= 1.7))
+    same = all(one[1] == two[1] for one, two in pairs)
+    passed.append(verdict("the same digits on both", str(same), "", same))
 
     usual = product_seconds(paper_block())
     for name, block, options, limit in (

@@ -9,7 +9,10 @@ from fdcore.network import Estimate
 
 @dataclass(frozen=True)
 class Schedule:
-    """Batches start at `smallest` drops, and grow with the run so that a long one has few of them."""
+    """Batches start at `smallest` drops, and grow to a sixteenth of the run so far.
+
+    So a long run has few batches, yet its last one neither overshoots far nor leaves other cores idle long.
+    """
 
     smallest: int
     largest: int
@@ -20,7 +23,7 @@ class Schedule:
         first, size = 0, self.smallest
         while batch and size < self.largest:
             first += size
-            size = min(max(first // 4, self.smallest), self.largest)
+            size = min(max(first // 16, self.smallest), self.largest)
             batch -= 1
         return range(first + batch * size, first + (batch + 1) * size)
 

@@ -4,23 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.kernels.random import new_stream
+from fdcore.kernels.jit import kernel
+from fdcore.kernels.random import Stream, new_stream, uniform
 from fdcore.montecarlo.draws import Draws, draw
 from fdcore.montecarlo.grid import poisson_points, sort_into_tiles
 from fdcore.montecarlo.near_field import Senders
-from fdcore.montecarlo.occupancy import occupy
+from fdcore.montecarlo.occupancy import Occupancy, occupy
+from fdcore.montecarlo.radio import Radio, user_power
 from fdcore.montecarlo.serving import Cells, separation
-from fdcore.montecarlo.window import Window, mean_load_activity
-from fdcore.network import BoolArray, FloatArray, IntArray, Network, PerLink
-
-
-@dataclass(frozen=True)
-class Field:
-    """Interferers as one link's receivers hear them."""
-
-    senders: Senders
-    densities: FloatArray  # a tile, beyond the near field, of each kind of sender when all are on
-    of_cell: IntArray  # [station]: the sender that belongs to its cell, or -1
+from fdcore.montecarlo.window import Window
+from fdcore.network import BoolArray, FloatArray, Network, PerLink
 
 
 @dataclass(frozen=True)
@@ -28,51 +21,78 @@ class Drop:
     cells: Cells
     draws: Draws
     non_void: BoolArray  # [link, station]
-    stations: PerLink[Field]
-    users: Field
+    stations: PerLink[Senders]  # as each link's receivers hear them
+    users: Senders
     woken_power: FloatArray  # [station]: what a void BS radiates once the typical user picks it
 
 
 def place_stations(network: Network, window: Window, rng: np.random.Generator) -> tuple[Cells, Draws]:
-    stations, tier = poisson_points(rng, window.densities, window.side)
+    stations, tier = poisson_points(new_stream(rng), window.densities, window.side)
     draws = draw(network, rng)
     return Cells(stations, tier, window.reach, draws.handicap), draws
 
 
-def user_power(network: Network, window: Window, squared_distance: FloatArray) -> FloatArray:
-    """The watts that users send, given how far their uplink BSs are."""
-    control = network.users.power_control
-    if control is None:
-        return np.full(len(squared_distance), float(network.users.power))
-    loss = network.path_loss_at_1m * (squared_distance * window.tile**2) ** (1 / network.delta)
-    return np.asarray(np.minimum(network.users.power, control.target * loss**control.compensation))
-
-
-def physical_drop(network: Network, window: Window, rng: np.random.Generator) -> Drop:
+def physical_drop(network: Network, window: Window, radio: Radio, rng: np.random.Generator) -> Drop:
     """BSs radiate if they have a downlink user, and each schedules one of its uplink users."""
-    cells, draws = place_stations(network, window, rng)
-    tier, tiers = cells.tier, len(network.tiers)
-    occupancy = occupy(cells, network.users.density * window.tile**2, new_stream(rng))
-    non_void = np.isfinite(occupancy.arrival)
-    counts = np.bincount(tier, minlength=tiers)
-
-    def busy_densities(link: int) -> FloatArray:
-        measured = np.bincount(tier, non_void[link], tiers) / np.maximum(counts, 1)
-        if not counts.all():  # the window is sized so that an absent tier is a negligible one
-            measured = np.where(counts, measured, mean_load_activity(network, "ul" if link else "dl"))
-        return np.asarray(window.densities * measured)
-
-    power, mark = network.powers[tier], rng.random(len(tier))
-    radiating = Senders(cells.stations, tier, power, np.where(non_void[0], mark, np.inf))
-    stations = Field(radiating, np.append(busy_densities(0), 0.0), np.arange(len(tier)))
-    woken_power = np.where(~non_void[0] & (mark < network.downlink_activity), power, 0.0)
-
-    busy = np.flatnonzero(non_void[1])
-    points, order = sort_into_tiles(occupancy.x[busy], occupancy.y[busy], window.side)
-    cell = busy[order]
-    of_cell = np.full(len(tier), -1)
-    of_cell[cell] = np.arange(len(cell))
-    sent = user_power(network, window, separation(cells, cell, points))
-    scheduled = Senders(points, np.full(len(cell), tiers), sent, rng.random(len(cell)))
-    users = Field(scheduled, np.append(np.zeros(tiers), busy_densities(1).sum()), of_cell)
+    (cells, draws), stream = place_stations(network, window, rng), new_stream(rng)
+    occupancy = occupy(cells, network.users.density * window.tile**2, stream)
+    non_void, busy = _busy_densities(cells, occupancy, window.densities, window.non_void)
+    stations, woken_power = _radiating(radio, cells, non_void, busy[0], stream)
+    users = _scheduled(radio, cells, occupancy, non_void, busy[1], stream)
     return Drop(cells, draws, non_void, PerLink(stations, stations), users, woken_power)
+
+
+@kernel
+def _busy_densities(
+    cells: Cells, occupancy: Occupancy, densities: FloatArray, guess: FloatArray
+) -> tuple[BoolArray, FloatArray]:
+    """[link, station]: who is non-void; and [link, tier]: their density.
+
+    A tier that is absent from the drop takes the `guess`. The window makes that a rare case or a faint tier.
+    """
+    non_void = np.empty((2, len(cells.tier)), np.bool_)
+    busy, counts = np.zeros((2, len(densities))), np.zeros(len(densities))
+    for station, tier in enumerate(cells.tier):
+        counts[tier] += 1
+        for link in range(2):
+            non_void[link, station] = occupancy.arrival[link, station] < np.inf
+            busy[link, tier] += non_void[link, station]
+    for link in range(2):
+        for tier in range(len(densities)):
+            share = busy[link, tier] / counts[tier] if counts[tier] else guess[link, tier]
+            busy[link, tier] = densities[tier] * share
+    return non_void, busy
+
+
+@kernel
+def _radiating(
+    radio: Radio, cells: Cells, non_void: BoolArray, densities: FloatArray, stream: Stream
+) -> tuple[Senders, FloatArray]:
+    count = len(cells.tier)
+    watts, mark, woken_power = np.empty(count), np.empty(count), np.zeros(count)
+    for station in range(count):
+        watts[station], mark[station] = radio.powers[cells.tier[station]], uniform(stream)
+        if not non_void[0, station]:
+            woken_power[station] = watts[station] * (mark[station] < radio.activity)
+            mark[station] = np.inf
+    return Senders(cells.stations, cells.tier, watts, mark, np.arange(count), densities), woken_power
+
+
+@kernel
+def _scheduled(
+    radio: Radio, cells: Cells, occupancy: Occupancy, non_void: BoolArray, busy: FloatArray, stream: Stream
+) -> Senders:
+    stations, count = len(cells.tier), 0
+    x, y, owner = np.empty(stations), np.empty(stations), np.empty(stations, np.int64)
+    for station in range(stations):
+        x[count], y[count], owner[count] = occupancy.x[station], occupancy.y[station], station
+        count += non_void[1, station]
+    points, cell = sort_into_tiles(x[:count], y[:count], cells.stations.side)
+    of_cell, mark = np.full(stations, -1), np.empty(count)
+    for user in range(count):
+        cell[user], mark[user] = owner[cell[user]], uniform(stream)
+        of_cell[cell[user]] = user
+    densities = np.zeros(len(busy) + 1)
+    densities[-1] = busy.sum()
+    sent = user_power(radio, separation(cells, cell, points))
+    return Senders(points, np.full(count, len(busy)), sent, mark, of_cell, densities)

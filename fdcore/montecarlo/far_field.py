@@ -17,10 +17,11 @@ from fdcore.montecarlo.gain_law import gain_histogram
 from fdcore.network import Channel, FloatArray
 
 LOUDEST = 24  # a far sender is drawn if it would rank among this many loudest interferers, on average
+_STEP = 0.025  # of ln(depth)
 
 
 class FarField(NamedTuple):
-    """For senders of unit power and density, at falling levels y of received power."""
+    """[kind of sender, level]: for unit power and density, at falling levels y of received power."""
 
     depth: FloatArray  # y^-δ
     louder: FloatArray  # the mean number of far senders heard above y
@@ -29,11 +30,15 @@ class FarField(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def tabulate(channel: Channel, near: float, alpha: float) -> FarField:
+def tabulate(laws: tuple[Channel, ...], near: float, alpha: float) -> FarField:
+    return FarField(*map(np.array, zip(*(_tabulate(law, near, alpha) for law in laws), strict=True)))
+
+
+def _tabulate(channel: Channel, near: float, alpha: float) -> tuple[FloatArray, ...]:
     """A sender with gain h is heard above y out to the radius (h/y)^(1/α), if that is beyond `near`."""
-    delta, step = 2 / alpha, 0.025
+    delta = 2 / alpha
     gain, mass = gain_histogram(channel)
-    depth = np.exp(np.arange(-18, 36, step)) / channel.moment(delta)
+    depth = np.exp(np.arange(-18, 36, _STEP)) / channel.moment(delta)
     level = depth ** (-1 / delta)
     first_loud = np.searchsorted(gain, level * near**alpha)
 
@@ -44,26 +49,33 @@ def tabulate(channel: Channel, near: float, alpha: float) -> FarField:
     quiet_gain = np.append(0.0, np.cumsum(mass * gain))[first_loud]
     louder = math.pi * np.maximum(depth * spread - near**2 * over_loud(mass), 0)
     quieter = 2 * math.pi / (alpha - 2) * (level * depth * spread + near ** (2 - alpha) * quiet_gain)
-    return FarField(depth, louder, level * math.exp(step / 2 / delta), quieter)
+    return depth, louder, level * math.exp(_STEP / 2 / delta), quieter
 
 
 @kernel
 def add_far_field(
-    heard: FloatArray, field: FarField, density: float, powers: FloatArray, depth: float, stream: Stream
+    heard: FloatArray,
+    field: FarField,
+    kind: int,
+    density: float,
+    powers: FloatArray,
+    depth: float,
+    stream: Stream,
 ) -> None:
     """Add to each receiver a field whose senders take their power from `powers`, drawn down to `depth`.
 
     All receivers' loud senders form one Poisson process, taken from the loudest down. So one stream gives
     nearly the same senders at nearby densities.
     """
-    last = min(int(np.searchsorted(field.depth, depth)), len(field.depth) - 1)
-    mean = density * powers.mean() * field.quieter[last]
+    louder, level = field.louder[kind], field.level[kind]
+    last = min(max(math.ceil(math.log(depth / field.depth[kind, 0]) / _STEP), 0), len(level) - 1)
+    mean = density * powers.mean() * field.quieter[kind, last]
     for receiver in range(len(heard)):
         heard[receiver] += mean
     spacing = 1 / (density * len(heard))
     count, row = spacing * exponential(stream), 0
-    while count < field.louder[last]:
-        while field.louder[row] < count:
+    while count < louder[last]:
+        while louder[row] < count:
             row += 1
-        heard[below(stream, len(heard))] += powers[below(stream, len(powers))] * field.level[row]
+        heard[below(stream, len(heard))] += powers[below(stream, len(powers))] * level[row]
         count += spacing * exponential(stream)

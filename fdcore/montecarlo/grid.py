@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.random import Stream, poisson, uniform
 from fdcore.network import FloatArray, IntArray
 
 
@@ -46,12 +47,22 @@ def sort_into_tiles(x: FloatArray, y: FloatArray, side: int) -> tuple[Points, In
     return Points(sorted_x, sorted_y, start[:-1], side), order
 
 
-def poisson_points(rng: np.random.Generator, densities: FloatArray, side: int) -> tuple[Points, IntArray]:
+@kernel
+def poisson_points(stream: Stream, densities: FloatArray, side: int) -> tuple[Points, IntArray]:
     """Independent Poisson fields, merged, and the field that each point belongs to."""
-    kind = np.repeat(np.arange(len(densities)), rng.poisson(densities * side**2))
-    x, y = side * rng.random((2, len(kind)))
-    points, order = sort_into_tiles(x, y, side)
-    return points, kind[order]
+    ends, count = np.empty(len(densities), np.int64), 0
+    for field, density in enumerate(densities):
+        count += poisson(stream, density * side * side)
+        ends[field] = count
+    x, y = np.empty(count), np.empty(count)
+    for i in range(count):
+        x[i], y[i] = side * uniform(stream), side * uniform(stream)
+    points, kind = sort_into_tiles(x, y, side)
+    for i in range(count):
+        origin, kind[i] = kind[i], 0
+        while origin >= ends[kind[i]]:
+            kind[i] += 1
+    return points, kind
 
 
 @inline

@@ -3,14 +3,16 @@
 import numpy as np
 
 from fdcore.analytic import non_void_probabilities
-from fdcore.montecarlo.drop import Drop, Field, place_stations
-from fdcore.montecarlo.grid import Points, poisson_points
+from fdcore.kernels.random import new_stream
+from fdcore.montecarlo.drop import Drop, place_stations
+from fdcore.montecarlo.grid import poisson_points
 from fdcore.montecarlo.near_field import Senders
+from fdcore.montecarlo.radio import Radio
 from fdcore.montecarlo.window import Window
-from fdcore.network import LINKS, FloatArray, IntArray, Network, PerLink
+from fdcore.network import LINKS, FloatArray, Network, PerLink
 
 
-def idealized_drop(network: Network, window: Window, rng: np.random.Generator) -> Drop:
+def idealized_drop(network: Network, window: Window, radio: Radio, rng: np.random.Generator) -> Drop:
     """Voids are independent, sending users are Poisson, and uplink receivers hear a fresh field of BSs."""
     if network.users.power_control:
         raise ValueError("the idealized simulation cannot model users.power_control; use montecarlo")
@@ -18,17 +20,13 @@ def idealized_drop(network: Network, window: Window, rng: np.random.Generator) -
     count = len(cells.tier)
     rho = np.array([non_void_probabilities(network, link) for link in LINKS])
     non_void = rng.random((2, count)) < rho[:, cells.tier]
-    powers = np.append(network.powers, network.users.power)
-    nobody = np.full(count, -1)
 
-    def senders(points: Points, kind: IntArray, silent: FloatArray | float = 0.0) -> Senders:
-        return Senders(points, kind, powers[kind], rng.random(len(kind)) + silent)
+    def fresh(densities: FloatArray) -> Senders:
+        points, kind = poisson_points(new_stream(rng), densities, window.side)
+        return Senders(points, kind, radio.powers[kind], rng.random(len(kind)), np.full(count, -1), densities)
 
-    def fresh(densities: FloatArray) -> Field:
-        return Field(senders(*poisson_points(rng, densities, window.side)), densities, nobody)
-
-    radiating = senders(cells.stations, cells.tier, silent=1.0 - non_void[0])
-    downlink = Field(radiating, np.append(window.densities * rho[0], 0.0), np.arange(count))
+    watts, mark = radio.powers[cells.tier], np.where(non_void[0], rng.random(count), np.inf)
+    downlink = Senders(cells.stations, cells.tier, watts, mark, np.arange(count), window.densities * rho[0])
     busy = window.densities * rho[1]
-    uplink, users = fresh(np.append(busy, 0.0)), fresh(np.append(np.zeros_like(busy), busy.sum()))
+    uplink, users = fresh(busy), fresh(np.append(np.zeros_like(busy), busy.sum()))
     return Drop(cells, draws, non_void, PerLink(downlink, uplink), users, np.zeros(count))

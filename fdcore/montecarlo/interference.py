@@ -1,22 +1,23 @@
 """All that a set of receivers hears in a drop: the near field plus the far field."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.random import new_stream
+from fdcore.kernels.fastmath import power
+from fdcore.kernels.jit import kernel
+from fdcore.kernels.random import Stream, new_stream
 from fdcore.montecarlo.draws import first_receiver
-from fdcore.montecarlo.drop import Drop, Field
-from fdcore.montecarlo.far_field import LOUDEST, add_far_field, tabulate
+from fdcore.montecarlo.drop import Drop
+from fdcore.montecarlo.far_field import LOUDEST, add_far_field
 from fdcore.montecarlo.grid import Points
-from fdcore.montecarlo.near_field import near_interference
-from fdcore.montecarlo.window import Window
-from fdcore.network import FloatArray, IntArray, Network
+from fdcore.montecarlo.near_field import Senders, near_interference
+from fdcore.montecarlo.radio import Radio
+from fdcore.network import FloatArray, IntArray
 
 
-@dataclass(frozen=True)
-class Listeners:
+class Listeners(NamedTuple):
     """Receivers, and the cells whose BS and whose scheduled user each one does not hear."""
 
     points: Points
@@ -26,44 +27,58 @@ class Listeners:
 
 
 def interference(
-    network: Network,
-    window: Window,
+    radio: Radio,
     drop: Drop,
-    stations: Field,
+    stations: Senders,
     listeners: Listeners,
     fractions: FloatArray,
     rng: np.random.Generator,
 ) -> FloatArray:
     """[ν, receiver]: interference from BSs and users, for each of the `fractions` of users that send."""
-    alpha, delta, activity = float(network.path_loss_exponent), network.delta, network.downlink_activity
-    laws = (*network.channels, network.channel)
-    user_powers = drop.users.senders.power
-
-    def near(field: Field, shares: FloatArray, cell: IntArray, first: int) -> FloatArray:
-        own, gain = field.of_cell[cell], drop.draws.gain
-        return near_interference(
-            field.senders, shares, listeners.points, own, first, gain, window.near, alpha
-        )
-
-    # In the plane, senders of power P act like senders of unit power at P^δ·E[H^δ] times the density.
-    loudness = np.append(network.powers, math.sqrt(np.mean(user_powers**2))) ** delta
-    crowding = math.pi * loudness * [law.moment(delta) for law in laws]
-    station_crowd = activity * float(np.sum(crowding * stations.densities))
-    user_density = float(drop.users.densities[-1])
-    user_crowd = math.pi * user_density * float(np.mean(user_powers**delta)) * network.channel.moment(delta)
-
-    from_stations = near(stations, np.array([activity], float), listeners.station_cell, listeners.first)[0]
-    for tier, density in enumerate(activity * stations.densities[:-1]):
-        stream = new_stream(rng)
-        if density > 0:
-            field, depth = tabulate(laws[tier], window.near, alpha), LOUDEST * loudness[tier] / station_crowd
-            add_far_field(from_stations, field, density, network.powers[tier : tier + 1], depth, stream)
-
-    heard = near(drop.users, fractions, listeners.user_cell, first_receiver(rng))
-    field, stream = tabulate(network.channel, window.near, alpha), new_stream(rng)
-    for row, nu in zip(heard, fractions, strict=True):
-        if nu > 0:
-            depth = LOUDEST * loudness[-1] / (station_crowd + nu * user_crowd)
-            add_far_field(row, field, nu * user_density, user_powers, depth, stream.copy())
-    heard += from_stations
+    points, first, station_cell, user_cell = listeners
+    channel = drop.draws.gain, radio.near, radio.alpha
+    from_stations = near_interference(
+        stations, np.array([radio.activity]), points, station_cell, first, *channel
+    )
+    heard = near_interference(drop.users, fractions, points, user_cell, first_receiver(rng), *channel)
+    _complete(radio, stations, drop.users, fractions, from_stations[0], heard, new_stream(rng))
     return heard
+
+
+@kernel
+def _complete(
+    radio: Radio,
+    stations: Senders,
+    users: Senders,
+    fractions: FloatArray,
+    from_stations: FloatArray,
+    heard: FloatArray,
+    stream: Stream,
+) -> None:
+    """Add the BSs' near field and both far fields to `heard`, which holds the users' near field."""
+    # In the plane, senders of power P act like senders of unit power at P^δ·E[H^δ] times the density.
+    delta, tiers, station_crowd = 2 / radio.alpha, len(radio.powers) - 1, 0.0
+    for tier in range(tiers):
+        density = radio.activity * stations.densities[tier]
+        station_crowd += math.pi * density * radio.powers[tier] ** delta * radio.spreads[tier]
+    for tier in range(tiers):
+        density = radio.activity * stations.densities[tier]
+        if density > 0:
+            depth = LOUDEST * radio.powers[tier] ** delta / station_crowd
+            add_far_field(
+                from_stations, radio.far, tier, density, radio.powers[tier : tier + 1], depth, stream
+            )
+
+    mean_square, loudness = 0.0, 0.0
+    for watts in users.power:
+        mean_square += watts * watts / len(users.power)
+        loudness += power(watts, delta) / len(users.power)
+    start = stream[0]  # each ν draws from the same place, whichever others there are
+    for row in range(len(fractions)):
+        density = fractions[row] * users.densities[tiers]
+        if density > 0:
+            crowd = station_crowd + math.pi * density * loudness * radio.spreads[tiers]
+            depth, stream[0] = LOUDEST * mean_square ** (delta / 2) / crowd, start
+            add_far_field(heard[row], radio.far, tiers, density, users.power, depth, stream)
+        for receiver in range(len(from_stations)):
+            heard[row, receiver] += from_stations[receiver]

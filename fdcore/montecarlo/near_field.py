@@ -22,6 +22,8 @@ class Senders(NamedTuple):
     kind: IntArray  # its row of Draws.gain
     power: FloatArray
     mark: FloatArray
+    of_cell: IntArray  # [station]: the sender that belongs to its cell, or -1
+    densities: FloatArray  # [kind]: senders a tile beyond the near field, when all are on
 
 
 @kernel
@@ -75,13 +77,13 @@ def near_interference(
     senders: Senders,
     shares: FloatArray,
     receivers: Points,
-    own: IntArray,
+    cell: IntArray,
     first: int,
     gain: Pool,
     near: float,
     alpha: float,
 ) -> FloatArray:
-    """[share, receiver]: the power heard from all but the receiver's `own` sender.
+    """[share, receiver]: the power heard from all but the sender of the receiver's `cell`.
 
     Each share has its own sum, in a fixed order, so its digits do not depend on the other shares.
     """
@@ -103,7 +105,7 @@ def near_interference(
             for lane in range(LANES):
                 receiver = min(begin + lane, end - 1)
                 place[0, lane], place[1, lane] = receivers.x[receiver] - column, receivers.y[receiver] - row
-                skip[lane] = own[receiver]
+                skip[lane] = senders.of_cell[cell[receiver]]
             _hear_each(senders, nearby, count, place, skip, first + begin, gain, near, alpha, terms)
             for share in range(len(shares)):
                 _add_up(senders, nearby, count, terms, shares[share], heard[share, begin:end])

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdcore.kernels.jit import kernel
+from fdcore.kernels.random import new_stream
 from fdcore.montecarlo.draws import Pool, first_receiver, slot
-from fdcore.montecarlo.drop import place_stations, user_power
+from fdcore.montecarlo.drop import place_stations
 from fdcore.montecarlo.grid import poisson_points
+from fdcore.montecarlo.radio import radio_of, user_power
 from fdcore.montecarlo.serving import associate, separation
 from fdcore.montecarlo.window import Window, choose_window
 from fdcore.network import BeyondLimitsError, FloatArray, IntArray, Network, PerLink
@@ -58,7 +60,9 @@ def populate(network: Network, rng: np.random.Generator, stations: float) -> Pop
     """Drop about `stations` BSs, or more if association needs the room, and associate every user."""
     window = population_window(network, stations)
     cells, draws = place_stations(network, window, rng)
-    users, _ = poisson_points(rng, np.array([network.users.density * window.tile**2]), window.side)
+    users, _ = poisson_points(
+        new_stream(rng), np.array([network.users.density * window.tile**2]), window.side
+    )
     first = first_receiver(rng)
     downlink, uplink = associate(cells, users, first)
     return Population(
@@ -67,7 +71,7 @@ def populate(network: Network, rng: np.random.Generator, stations: float) -> Pop
         tier=cells.tier,
         users=window.tile * np.column_stack([users.x, users.y]),
         serving=PerLink(downlink, uplink),
-        user_power=user_power(network, window, separation(cells, uplink, users)),
+        user_power=user_power(radio_of(network, window), separation(cells, uplink, users)),
         _shadowing=draws.shadowing,
         _first=first,
     )

@@ -8,6 +8,7 @@ import numpy as np
 from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.montecarlo.drop import physical_drop
 from fdcore.montecarlo.idealized import idealized_drop
+from fdcore.montecarlo.radio import radio_of
 from fdcore.montecarlo.statistics import add_drop
 from fdcore.montecarlo.tally import Tally, empty_tally, measure_cells, measure_rates
 from fdcore.montecarlo.typical import downlink_samples, uplink_samples
@@ -46,7 +47,7 @@ def simulate_drops(
         if variant.unbounded_links():
             raise ValueError("with no interference and no noise the rate is infinite; add some noise")
     window, tiers = choose_window(network, margin), len(network.tiers)
-    make_drop = idealized_drop if idealized else physical_drop
+    radio, make_drop = radio_of(network, window), idealized_drop if idealized else physical_drop
     fractions, rows = np.unique([float(variant.fd_fraction) for variant in variants], return_inverse=True)
     watt = network.path_loss_at_1m * window.tile**network.path_loss_exponent
     tallies = [empty_tally(tiers, distribution) for _ in variants]
@@ -54,18 +55,15 @@ def simulate_drops(
     cells, below = measured[:, 2 : 3 + 4 * tiers], np.split(measured[:, 3 + 4 * tiers :], 2, axis=1)
     for number in drops:
         rng = np.random.default_rng([seed, number])
-        drop = make_drop(network, window, rng)
-        links = [
-            sample(network, window, drop, fractions, rng) for sample in (downlink_samples, uplink_samples)
-        ]
+        drop = make_drop(network, window, radio, rng)
+        links = [sample(radio, drop, fractions, rng) for sample in (downlink_samples, uplink_samples)]
         cells[:] = measure_cells(links[1], drop.cells.tier, tiers, drop.non_void)
-        for index, samples in enumerate(links):
-            measured[1, index] = below[index][1] = samples.weight.sum()
         header = (1, sum(len(samples.weight) for samples in links), tiers)
         for variant, row, (vector, sums) in zip(variants, rows, tallies, strict=True):
             for index, link in enumerate(LINKS):
                 epsilon, noise = watt * variant.self_interference.of(link), watt * variant.noise.of(link)
-                measured[0, index] = measure_rates(links[index], row, epsilon, noise, below[index][0])
+                totals = measure_rates(links[index], row, epsilon, noise, below[index][0])
+                measured[:, index], below[index][1] = totals, totals[1]
             add_drop(sums, measured[0], measured[1])
             vector[: len(header)] += header
     return [vector for vector, _ in tallies]

@@ -50,8 +50,10 @@ def measure_cells(samples: Samples, tier: IntArray, tiers: int, non_void: BoolAr
 
 
 @kernel
-def measure_rates(samples: Samples, row: int, epsilon: float, noise: float, below: FloatArray) -> float:
-    """The weighted sum of ln(1 + SINR). Unless `below` is empty, it gets the weight below each edge."""
+def measure_rates(
+    samples: Samples, row: int, epsilon: float, noise: float, below: FloatArray
+) -> tuple[float, float]:
+    """The weighted sum of ln(1 + SINR), and the weight. A non-empty `below` gets that below each edge."""
     signal, interference, sent, weight, _ = samples
     rate = np.empty(len(signal))
     for i in range(len(rate)):
@@ -62,10 +64,11 @@ def measure_rates(samples: Samples, row: int, epsilon: float, noise: float, belo
             below[min(max((bits(rate[i]) >> _BIN_SHIFT) - _FIRST_EDGE + 1, 0), len(below) - 1)] += weight[i]
         for edge in range(1, len(below)):
             below[edge] += below[edge - 1]
-    total = 0.0
+    total, total_weight = 0.0, 0.0
     for i in range(len(rate)):
         total += weight[i] * rate[i]
-    return total
+        total_weight += weight[i]
+    return total, total_weight
 
 
 @dataclass(frozen=True)

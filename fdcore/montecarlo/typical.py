@@ -8,13 +8,13 @@ from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import Stream, below, new_stream
 from fdcore.montecarlo.draws import POOL, Pool, first_receiver, slot
-from fdcore.montecarlo.drop import Drop, user_power
+from fdcore.montecarlo.drop import Drop
 from fdcore.montecarlo.grid import squared_distance
 from fdcore.montecarlo.interference import Listeners, interference
-from fdcore.montecarlo.places import place_users
+from fdcore.montecarlo.places import Places, place_users
+from fdcore.montecarlo.radio import Radio, user_power
 from fdcore.montecarlo.serving import Cells, separation
-from fdcore.montecarlo.window import Window
-from fdcore.network import FloatArray, IntArray, Network
+from fdcore.network import FloatArray, IntArray
 
 
 class Samples(NamedTuple):
@@ -28,29 +28,31 @@ class Samples(NamedTuple):
 
 
 @kernel
-def _link_gain(
-    cells: Cells, station: IntArray, squared: FloatArray, first: int, gain: Pool, alpha: float
-) -> FloatArray:
-    """H·r^-α, with the same H that the user saw when it picked its BS."""
-    link_gain = np.empty(len(station))
-    for user in range(len(station)):
-        link_gain[user] = power(squared[user], -alpha / 2)
-    for user, bs in enumerate(station):
-        link_gain[user] *= gain[cells.tier[bs], slot(first + user, bs)]
-    return link_gain
+def _powers(
+    radio: Radio, cells: Cells, places: Places, link: int, gain: Pool
+) -> tuple[FloatArray, FloatArray]:
+    """The signal, with the H that the user saw when it picked its BS, and what its receiver sends."""
+    count, serving = len(places.weight), places.serving[link]
+    at_user = user_power(
+        radio, places.squared if link else separation(cells, places.serving[1], places.points)
+    )
+    signal, at_station = np.empty(count), np.empty(count)
+    for user in range(count):
+        signal[user] = power(places.squared[user], -radio.alpha / 2)
+    sender, receiver = (at_user, at_station) if link else (at_station, at_user)
+    for user in range(count):
+        tier = cells.tier[serving[user]]
+        at_station[user] = radio.powers[tier]
+        signal[user] *= sender[user] * gain[tier, slot(places.first + user, serving[user])]
+    return signal, receiver
 
 
-def downlink_samples(
-    network: Network, window: Window, drop: Drop, fractions: FloatArray, rng: np.random.Generator
-) -> Samples:
-    cells, alpha = drop.cells, float(network.path_loss_exponent)
-    users, first, serving, squared, weight = place_users(cells, "dl", rng)
-    downlink, uplink = serving
-    gain = _link_gain(cells, downlink, squared, first, drop.draws.gain, alpha)
-    listeners = Listeners(users, first, station_cell=downlink, user_cell=uplink)
-    heard = interference(network, window, drop, drop.stations.downlink, listeners, fractions, rng)
-    sent = user_power(network, window, separation(cells, uplink, users))
-    return Samples(network.powers[cells.tier[downlink]] * gain, heard, sent, weight, serving)
+def downlink_samples(radio: Radio, drop: Drop, fractions: FloatArray, rng: np.random.Generator) -> Samples:
+    places = place_users(drop.cells, "dl", rng)
+    listeners = Listeners(places.points, places.first, places.serving[0], places.serving[1])
+    heard = interference(radio, drop, drop.stations.downlink, listeners, fractions, rng)
+    signal, sent = _powers(radio, drop.cells, places, 0, drop.draws.gain)
+    return Samples(signal, heard, sent, places.weight, places.serving)
 
 
 @kernel
@@ -78,15 +80,11 @@ def _heard_by_sample(
     return heard
 
 
-def uplink_samples(
-    network: Network, window: Window, drop: Drop, fractions: FloatArray, rng: np.random.Generator
-) -> Samples:
-    cells, gains, alpha = drop.cells, drop.draws.gain, float(network.path_loss_exponent)
-    every_cell = np.arange(len(cells.tier))
+def uplink_samples(radio: Radio, drop: Drop, fractions: FloatArray, rng: np.random.Generator) -> Samples:
+    cells, gain, every_cell = drop.cells, drop.draws.gain, drop.stations.downlink.of_cell
     listeners = Listeners(cells.stations, first_receiver(rng), every_cell, every_cell)
-    at_stations = interference(network, window, drop, drop.stations.uplink, listeners, fractions, rng)
-    _, first, serving, squared, weight = place_users(cells, "ul", rng)
-    uplink = serving[1]
-    signal = user_power(network, window, squared) * _link_gain(cells, uplink, squared, first, gains, alpha)
-    heard = _heard_by_sample(cells, serving, at_stations, drop.woken_power, gains, alpha, new_stream(rng))
-    return Samples(signal, heard, network.powers[cells.tier][uplink], weight, serving)
+    at_stations = interference(radio, drop, drop.stations.uplink, listeners, fractions, rng)
+    places, stream = place_users(cells, "ul", rng), new_stream(rng)
+    heard = _heard_by_sample(cells, places.serving, at_stations, drop.woken_power, gain, radio.alpha, stream)
+    signal, sent = _powers(radio, cells, places, 1, gain)
+    return Samples(signal, heard, sent, places.weight, places.serving)

@@ -27,6 +27,7 @@ class Window:
     near: float  # interferers within this radius are summed one by one
     reach: FloatArray  # [link, tier]: how far a user looks for a BS
     densities: FloatArray  # BSs a tile, by tier
+    non_void: FloatArray  # [link, tier]: a first guess, from the mean loads
     arrivals: float  # about how many users a drop tries before it knows every void
 
     @property
@@ -106,4 +107,5 @@ def choose_window(network: Network, margin: float = 1.0, stations: float | None 
             f"a drop of this network needs {arrivals:.3g} users, and the limit is {MAX_ARRIVALS:,}. "
             "Use fewer users, tiers closer in power and bias, or an analytic method"
         )
-    return Window(tile, side, near / tile, reach / tile, network.densities * tile**2, arrivals)
+    non_void = np.array([mean_load_activity(network, link) for link in LINKS])
+    return Window(tile, side, near / tile, reach / tile, network.densities * tile**2, non_void, arrivals)

@@ -1,5 +1,6 @@
 """From a config to the units that it needs, and what they will cost."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -37,10 +38,14 @@ def expand(sweep: Sweep) -> dict[Unit, Scenario]:
     """Each distinct unit, with the first scenario that asks for it."""
     _refuse_early(sweep)
     units: dict[Unit, Scenario] = {}
-    for scenario in sweep.scenarios:
-        for point in scenario.points():
-            for unit in point_units(sweep, scenario, point):
-                units.setdefault(unit, scenario)
+    gc.disable()  # units form no cycles, and scanning them again and again would take a third of the time
+    try:
+        for scenario in sweep.scenarios:
+            for point in scenario.points():
+                for unit in point_units(sweep, scenario, point):
+                    units.setdefault(unit, scenario)
+    finally:
+        gc.enable()
     return units
 
 

@@ -90,7 +90,7 @@ def test_cell_statistics_match_drops_that_hold_every_user(users):
 def test_the_far_field_has_campbells_mean(alpha, sigma_db):
     channel, heard = Channel(shadowing=LogNormal(sigma_db)), np.zeros(200_000)
     stream = new_stream(np.random.default_rng(1))
-    add_far_field(heard, tabulate(channel, 1.5, alpha), 3.0, np.array([2.0]), 3.0, stream)
+    add_far_field(heard, tabulate((channel,), 1.5, alpha), 0, 3.0, np.array([2.0]), 3.0, stream)
     mean = 3 * 2 * channel.moment(1) * 2 * math.pi * 1.5 ** (2 - alpha) / (alpha - 2)
     variance = 3 * 4 * channel.moment(2) * math.pi * 1.5 ** (2 - 2 * alpha) / (alpha - 1)
     assert heard.std() > 0
