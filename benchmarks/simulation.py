@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +80,25 @@ def peak_megabytes(precision):
     return float(subprocess.check_output(command, text=True))
 
 
+def two_cores():
+    """Runs in turn, so that a machine whose speed drifts slows each alike."""
+    gains, ceilings, same = [], [], True
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        list(pool.map(timed_job, [paper_block()] * 2))
+        for seed in range(5):
+            (one, digits), (two, again) = (timed_job(paper_block(), 0.0015, 0, n, seed) for n in (1, 2))
+            apart = [pool.submit(timed_job, paper_block(), 0.0015, 0, 1, seed) for _ in range(2)]
+            gains.append(one / two)
+            ceilings.append(sum(one / job.result()[0] for job in apart))
+            same &= digits == again
+    gain = statistics.median(gains)
+    text = f"two cores against one (unrelated processes: {statistics.median(ceilings):.2f}×)"
+    return [
+        verdict(text, f"{gain:.2f}×", "at least 1.7", gain >= 1.7),
+        verdict("the same digits", str(same), "", same),
+    ]
+
+
 def main() -> bool:
     timed_job(paper_block())  # start-up: imports and compiled kernels
     passed = []
@@ -86,12 +107,7 @@ def main() -> bool:
         text = f"{name}: {slow:,.0f} s ({each * 1e3:.1f} ms a sample) / {fast:.3f} s"
         passed.append(verdict(text, f"{slow / fast:,.0f}×", f"at least {target:,}", slow / fast >= target))
 
-    # Short runs in turn, so that a machine whose speed drifts slows both alike.
-    pairs = [[timed_job(paper_block(), 0.002, 0, threads, seed) for threads in (1, 2)] for seed in range(7)]
-    gain = statistics.median(one[0] / two[0] for one, two in pairs)
-    passed.append(verdict("two cores against one, to ±0.2%", f"{gain:.2f}×", "at least 1.7", gain >= 1.7))
-    same = all(one[1] == two[1] for one, two in pairs)
-    passed.append(verdict("the same digits on both", str(same), "", same))
+    passed += two_cores()
 
     usual = product_seconds(paper_block())
     for name, block, options, limit in (

@@ -24,3 +24,8 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a small helper into each kernel that calls it, so that loops around it vectorise."""
     return cast(F, numba.njit(**_OPTIONS, forceinline=True)(function))
+
+
+def step(function: F) -> F:
+    """Paste a function into the kernel that calls it, so that what it calls is not compiled once more."""
+    return cast(F, numba.njit(**_OPTIONS, inline="always")(function))

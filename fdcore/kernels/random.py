@@ -29,6 +29,12 @@ def uniform(stream: Stream) -> float:
 
 
 @inline
+def fork(stream: Stream) -> Stream:
+    """A stream of its own, for work whose number of draws must not shift the draws that follow."""
+    return np.full(1, np.uint64(uniform(stream) * 2.0**52) << np.uint64(12))
+
+
+@inline
 def below(stream: Stream, count: int) -> int:
     """A whole number from 0 to count - 1."""
     return int(uniform(stream) * count)

@@ -6,14 +6,17 @@ law exactly. Neighbouring receivers read neighbouring entries, which makes the r
 Entries shared between receivers only correlate samples within the drop, and intervals come from whole drops.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcore.kernels.jit import inline
+from fdcore.kernels.fastmath import power32
+from fdcore.kernels.jit import inline, kernel
 from fdcore.kernels.lanes import LANES
-from fdcore.network import Channel, FloatArray, LinkRule, LogNormal, Network
+from fdcore.kernels.random import Stream, below
+from fdcore.network import BoolArray, Fading, FloatArray, LogNormal, Network, NoFading
 
 POOL = 8191  # a prime, so that steps of _STRIDE visit every entry
 _STRIDE = 3129
@@ -35,40 +38,57 @@ def slot(receiver: int, sender: int) -> int:
     return np.uint32(receiver + sender * _STRIDE) % np.uint32(POOL)  # type: ignore[return-value]
 
 
-def first_receiver(rng: np.random.Generator) -> int:
-    return int(rng.random() * POOL)
+@inline
+def first_receiver(stream: Stream) -> int:
+    return below(stream, POOL)
 
 
 def draw(network: Network, rng: np.random.Generator) -> Draws:
-    laws = (*network.channels, network.channel)
-    tiers = len(network.tiers)
-    gain, shadowing = np.empty((2, tiers + 1, POOL + LANES), np.float32)
-    draws = Draws(gain, shadowing, np.empty((2, tiers, POOL + LANES), np.float32))
-    for kind, law in enumerate(laws):
-        _draw_gains(law, rng, draws.gain[kind, :POOL], draws.shadowing[kind, :POOL])
-    for link, rule in enumerate((network.rules.downlink, network.rules.uplink)):
-        for tier, weight in enumerate(rule.weights):
-            if link == 1 and network.coupled:
-                draws.handicap[1, tier, :POOL] = draws.handicap[0, tier, :POOL]
-            else:
-                bias = weight / max(rule.weights) * _random_part(rule, draws, tier, rng)
-                draws.handicap[link, tier, :POOL] = np.maximum(bias, 1e-30) ** -network.delta
-    for pool in draws:
-        pool[..., POOL:] = pool[..., :LANES]
-    return draws
+    laws, rules = (*network.channels, network.channel), list(network.rules)
+    fading = _sample([law.fading for law in laws], rng)
+    shadowing = _sample([law.shadowing for law in laws], rng)
+    # Whether each link's ψ holds the fading and the shadowing; then any log-normal of its own.
+    parts = np.array([[rule.random == "gain", rule.random in ("gain", "shadowing")] for rule in rules])
+    apart = [rule.random if isinstance(rule.random, LogNormal) else LogNormal() for rule in rules]
+    own = [_sample([law] * len(network.tiers), rng) for law in apart[: 2 - network.coupled]]
+    weights = np.array([[weight / max(rule.weights) for weight in rule.weights] for rule in rules])
+    return _fill(fading, shadowing, (own[0], own[-1]), parts, weights, network.delta)
 
 
-def _draw_gains(law: Channel, rng: np.random.Generator, gain: Pool, shadowing: Pool) -> None:
-    shadowing[:] = law.shadowing.sample(rng, POOL)
-    np.multiply(law.fading.sample(rng, POOL), shadowing, out=gain)
+def _sample(laws: Sequence[Fading | LogNormal], rng: np.random.Generator) -> FloatArray:
+    """[law, slot], in as few calls as can be, since each one waits for the GIL. Empty stands for all ones."""
+    if all(law in (NoFading(), LogNormal()) for law in laws):
+        return np.empty((0, POOL))
+    if len(set(laws)) == 1:
+        return laws[0].sample(rng, len(laws) * POOL).reshape(-1, POOL)
+    return np.array([law.sample(rng, POOL) for law in laws])
 
 
-def _random_part(
-    rule: LinkRule, draws: Draws, tier: int, rng: np.random.Generator
-) -> FloatArray | Pool | float:
-    if isinstance(rule.random, LogNormal):
-        return rule.random.sample(rng, POOL)
-    if rule.random == "none":
-        return 1.0
-    pool: Pool = {"shadowing": draws.shadowing, "gain": draws.gain}[rule.random][tier, :POOL]
-    return pool
+@kernel
+def _fill(
+    fading: FloatArray,
+    shadowing: FloatArray,
+    own: tuple[FloatArray, FloatArray],
+    parts: BoolArray,
+    weights: FloatArray,
+    delta: float,
+) -> Draws:
+    tiers, size, ones = weights.shape[1], POOL + LANES, np.ones(POOL)
+    gain, shadow = np.empty((tiers + 1, size), np.float32), np.empty((tiers + 1, size), np.float32)
+    handicap = np.empty((2, tiers, size), np.float32)
+    for kind in range(tiers + 1):
+        fade, shade = fading[kind] if len(fading) else ones, shadowing[kind] if len(shadowing) else ones
+        for entry in range(POOL):
+            gain[kind, entry], shadow[kind, entry] = fade[entry] * shade[entry], shade[entry]
+        for entry in range(LANES):
+            gain[kind, POOL + entry], shadow[kind, POOL + entry] = gain[kind, entry], shadow[kind, entry]
+        for link in range(2 * (kind < tiers)):
+            pool, weight = handicap[link, kind], weights[link, kind]
+            faded, shaded = fade if parts[link, 0] else ones, shade if parts[link, 1] else ones
+            apart = own[link][kind] if len(own[link]) else ones
+            for entry in range(POOL):
+                bias = np.float32(max(weight * faded[entry] * shaded[entry] * apart[entry], 1e-30))
+                pool[entry] = power32(bias, np.float32(-delta))
+            for entry in range(LANES):
+                pool[POOL + entry] = pool[entry]
+    return Draws(gain, shadow, handicap)

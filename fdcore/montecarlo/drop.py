@@ -1,10 +1,10 @@
 """One drop of the network: its BSs, and who sends."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.jit import kernel
+from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, new_stream, uniform
 from fdcore.montecarlo.draws import Draws, draw
 from fdcore.montecarlo.grid import poisson_points, sort_into_tiles
@@ -13,15 +13,14 @@ from fdcore.montecarlo.occupancy import Occupancy, occupy
 from fdcore.montecarlo.radio import Radio, user_power
 from fdcore.montecarlo.serving import Cells, separation
 from fdcore.montecarlo.window import Window
-from fdcore.network import BoolArray, FloatArray, Network, PerLink
+from fdcore.network import BoolArray, FloatArray, Network
 
 
-@dataclass(frozen=True)
-class Drop:
+class Drop(NamedTuple):
     cells: Cells
     draws: Draws
     non_void: BoolArray  # [link, station]
-    stations: PerLink[Senders]  # as each link's receivers hear them
+    stations: tuple[Senders, Senders]  # as each link's receivers hear them
     users: Senders
     woken_power: FloatArray  # [station]: what a void BS radiates once the typical user picks it
 
@@ -36,13 +35,26 @@ def physical_drop(network: Network, window: Window, radio: Radio, rng: np.random
     """BSs radiate if they have a downlink user, and each schedules one of its uplink users."""
     (cells, draws), stream = place_stations(network, window, rng), new_stream(rng)
     occupancy = occupy(cells, network.users.density * window.tile**2, stream)
-    non_void, busy = _busy_densities(cells, occupancy, window.densities, window.non_void)
-    stations, woken_power = _radiating(radio, cells, non_void, busy[0], stream)
-    users = _scheduled(radio, cells, occupancy, non_void, busy[1], stream)
-    return Drop(cells, draws, non_void, PerLink(stations, stations), users, woken_power)
+    return _who_sends(radio, cells, draws, occupancy, window.densities, window.non_void, stream)
 
 
 @kernel
+def _who_sends(
+    radio: Radio,
+    cells: Cells,
+    draws: Draws,
+    occupancy: Occupancy,
+    densities: FloatArray,
+    guess: FloatArray,
+    stream: Stream,
+) -> Drop:
+    non_void, busy = _busy_densities(cells, occupancy, densities, guess)
+    stations, woken_power = _radiating(radio, cells, non_void, busy[0], stream)
+    users = _scheduled(radio, cells, occupancy, non_void, busy[1], stream)
+    return Drop(cells, draws, non_void, (stations, stations), users, woken_power)
+
+
+@step
 def _busy_densities(
     cells: Cells, occupancy: Occupancy, densities: FloatArray, guess: FloatArray
 ) -> tuple[BoolArray, FloatArray]:
@@ -64,7 +76,7 @@ def _busy_densities(
     return non_void, busy
 
 
-@kernel
+@step
 def _radiating(
     radio: Radio, cells: Cells, non_void: BoolArray, densities: FloatArray, stream: Stream
 ) -> tuple[Senders, FloatArray]:
@@ -78,7 +90,7 @@ def _radiating(
     return Senders(cells.stations, cells.tier, watts, mark, np.arange(count), densities), woken_power
 
 
-@kernel
+@step
 def _scheduled(
     radio: Radio, cells: Cells, occupancy: Occupancy, non_void: BoolArray, busy: FloatArray, stream: Stream
 ) -> Senders:

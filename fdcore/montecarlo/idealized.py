@@ -9,7 +9,7 @@ from fdcore.montecarlo.grid import poisson_points
 from fdcore.montecarlo.near_field import Senders
 from fdcore.montecarlo.radio import Radio
 from fdcore.montecarlo.window import Window
-from fdcore.network import LINKS, FloatArray, Network, PerLink
+from fdcore.network import LINKS, FloatArray, Network
 
 
 def idealized_drop(network: Network, window: Window, radio: Radio, rng: np.random.Generator) -> Drop:
@@ -29,4 +29,4 @@ def idealized_drop(network: Network, window: Window, radio: Radio, rng: np.rando
     downlink = Senders(cells.stations, cells.tier, watts, mark, np.arange(count), window.densities * rho[0])
     busy = window.densities * rho[1]
     uplink, users = fresh(busy), fresh(np.append(np.zeros_like(busy), busy.sum()))
-    return Drop(cells, draws, non_void, PerLink(downlink, uplink), users, np.zeros(count))
+    return Drop(cells, draws, non_void, (downlink, uplink), users, np.zeros(count))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.fastmath import power
-from fdcore.kernels.jit import kernel
-from fdcore.kernels.random import Stream, new_stream
+from fdcore.kernels.jit import kernel, step
+from fdcore.kernels.random import Stream, fork
 from fdcore.montecarlo.draws import first_receiver
 from fdcore.montecarlo.drop import Drop
 from fdcore.montecarlo.far_field import LOUDEST, add_far_field
@@ -26,22 +26,22 @@ class Listeners(NamedTuple):
     user_cell: IntArray
 
 
+@step
 def interference(
     radio: Radio,
     drop: Drop,
     stations: Senders,
     listeners: Listeners,
     fractions: FloatArray,
-    rng: np.random.Generator,
+    stream: Stream,
 ) -> FloatArray:
     """[ν, receiver]: interference from BSs and users, for each of the `fractions` of users that send."""
     points, first, station_cell, user_cell = listeners
-    channel = drop.draws.gain, radio.near, radio.alpha
-    from_stations = near_interference(
-        stations, np.array([radio.activity]), points, station_cell, first, *channel
-    )
-    heard = near_interference(drop.users, fractions, points, user_cell, first_receiver(rng), *channel)
-    _complete(radio, stations, drop.users, fractions, from_stations[0], heard, new_stream(rng))
+    gain, near, alpha, activity = drop.draws.gain, radio.near, radio.alpha, np.full(1, radio.activity)
+    from_stations = near_interference(stations, activity, points, station_cell, first, gain, near, alpha)
+    first = first_receiver(stream)
+    heard = near_interference(drop.users, fractions, points, user_cell, first, gain, near, alpha)
+    _complete(radio, stations, drop.users, fractions, from_stations[0], heard, fork(stream))
     return heard
 
 

@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.fastmath import power
-from fdcore.kernels.jit import kernel
-from fdcore.kernels.random import Stream, new_stream, uniform
+from fdcore.kernels.jit import kernel, step
+from fdcore.kernels.random import Stream, uniform
 from fdcore.montecarlo.draws import first_receiver
 from fdcore.montecarlo.grid import Points, sort_into_tiles
 from fdcore.montecarlo.serving import Cells, associate, separation
-from fdcore.network import LINKS, FloatArray, IntArray, Link
+from fdcore.network import FloatArray, IntArray
 
 # Even places a tile, and places around each BS. A downlink sample needs its own sum of interference, so a
 # tile's samples just fill one set of lanes; uplink samples share their BS's sum, and are cheap.
-_MIXTURES: dict[Link, tuple[int, float]] = {"dl": (21, 0.25), "ul": (64, 2.0)}
+_MIXTURES = ((21, 0.25), (64, 2.0))  # downlink, uplink
 
 # Around a BS, r² (in tiles) has a density proportional to 1/(r² + _INNER) up to _OUTER.
 _INNER, _OUTER = 1e-8, 3e-3
@@ -37,11 +37,12 @@ class Places(NamedTuple):
     weight: FloatArray
 
 
-def place_users(cells: Cells, link: Link, rng: np.random.Generator) -> Places:
+@step
+def place_users(cells: Cells, link: int, stream: Stream) -> Places:
     even, around = _MIXTURES[link]
-    (points, centre), first = _scatter(cells.stations, even, around, new_stream(rng)), first_receiver(rng)
+    (points, centre), first = _scatter(cells.stations, even, around, stream), first_receiver(stream)
     serving = associate(cells, points, first)
-    own = serving[LINKS.index(link)]
+    own = serving[link]
     squared = separation(cells, own, points)
     return Places(points, first, serving, squared, _weights(squared, centre, own, even, around))
 

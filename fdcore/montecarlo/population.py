@@ -63,7 +63,7 @@ def populate(network: Network, rng: np.random.Generator, stations: float) -> Pop
     users, _ = poisson_points(
         new_stream(rng), np.array([network.users.density * window.tile**2]), window.side
     )
-    first = first_receiver(rng)
+    first = first_receiver(new_stream(rng))
     downlink, uplink = associate(cells, users, first)
     return Population(
         side=window.side * window.tile,

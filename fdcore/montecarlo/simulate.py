@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdcore.kernels.random import new_stream
 from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.montecarlo.drop import physical_drop
 from fdcore.montecarlo.idealized import idealized_drop
 from fdcore.montecarlo.radio import radio_of
 from fdcore.montecarlo.statistics import add_drop
 from fdcore.montecarlo.tally import Tally, empty_tally, measure_cells, measure_rates
-from fdcore.montecarlo.typical import downlink_samples, uplink_samples
+from fdcore.montecarlo.typical import measure
 from fdcore.montecarlo.window import choose_window
 from fdcore.network import LINKS, Estimate, FloatArray, Network, PerLink
 from fdcore.network.identity import canonical, drop_seed
@@ -56,7 +57,7 @@ def simulate_drops(
     for number in drops:
         rng = np.random.default_rng([seed, number])
         drop = make_drop(network, window, radio, rng)
-        links = [sample(radio, drop, fractions, rng) for sample in (downlink_samples, uplink_samples)]
+        links = measure(radio, drop, fractions, new_stream(rng))
         cells[:] = measure_cells(links[1], drop.cells.tier, tiers, drop.non_void)
         header = (1, sum(len(samples.weight) for samples in links), tiers)
         for variant, row, (vector, sums) in zip(variants, rows, tallies, strict=True):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.fastmath import power
-from fdcore.kernels.jit import kernel
-from fdcore.kernels.random import Stream, below, new_stream
+from fdcore.kernels.jit import kernel, step
+from fdcore.kernels.random import Stream, below
 from fdcore.montecarlo.draws import POOL, Pool, first_receiver, slot
 from fdcore.montecarlo.drop import Drop
 from fdcore.montecarlo.grid import squared_distance
@@ -29,7 +29,7 @@ class Samples(NamedTuple):
 
 @kernel
 def _powers(
-    radio: Radio, cells: Cells, places: Places, link: int, gain: Pool
+    radio: Radio, cells: Cells, places: Places, link: np.int64, gain: Pool
 ) -> tuple[FloatArray, FloatArray]:
     """The signal, with the H that the user saw when it picked its BS, and what its receiver sends."""
     count, serving = len(places.weight), places.serving[link]
@@ -47,11 +47,12 @@ def _powers(
     return signal, receiver
 
 
-def downlink_samples(radio: Radio, drop: Drop, fractions: FloatArray, rng: np.random.Generator) -> Samples:
-    places = place_users(drop.cells, "dl", rng)
+@step
+def _downlink(radio: Radio, drop: Drop, fractions: FloatArray, stream: Stream) -> Samples:
+    places = place_users(drop.cells, 0, stream)
     listeners = Listeners(places.points, places.first, places.serving[0], places.serving[1])
-    heard = interference(radio, drop, drop.stations.downlink, listeners, fractions, rng)
-    signal, sent = _powers(radio, drop.cells, places, 0, drop.draws.gain)
+    heard = interference(radio, drop, drop.stations[0], listeners, fractions, stream)
+    signal, sent = _powers(radio, drop.cells, places, np.int64(0), drop.draws.gain)
     return Samples(signal, heard, sent, places.weight, places.serving)
 
 
@@ -80,11 +81,18 @@ def _heard_by_sample(
     return heard
 
 
-def uplink_samples(radio: Radio, drop: Drop, fractions: FloatArray, rng: np.random.Generator) -> Samples:
-    cells, gain, every_cell = drop.cells, drop.draws.gain, drop.stations.downlink.of_cell
-    listeners = Listeners(cells.stations, first_receiver(rng), every_cell, every_cell)
-    at_stations = interference(radio, drop, drop.stations.uplink, listeners, fractions, rng)
-    places, stream = place_users(cells, "ul", rng), new_stream(rng)
+@step
+def _uplink(radio: Radio, drop: Drop, fractions: FloatArray, stream: Stream) -> Samples:
+    cells, gain, every_cell = drop.cells, drop.draws.gain, drop.stations[0].of_cell
+    listeners = Listeners(cells.stations, first_receiver(stream), every_cell, every_cell)
+    at_stations = interference(radio, drop, drop.stations[1], listeners, fractions, stream)
+    places = place_users(cells, 1, stream)
     heard = _heard_by_sample(cells, places.serving, at_stations, drop.woken_power, gain, radio.alpha, stream)
-    signal, sent = _powers(radio, cells, places, 1, gain)
+    signal, sent = _powers(radio, cells, places, np.int64(1), gain)
     return Samples(signal, heard, sent, places.weight, places.serving)
+
+
+@kernel
+def measure(radio: Radio, drop: Drop, fractions: FloatArray, stream: Stream) -> tuple[Samples, Samples]:
+    """The downlink's and the uplink's samples, for each ν in `fractions`."""
+    return _downlink(radio, drop, fractions, stream), _uplink(radio, drop, fractions, stream)

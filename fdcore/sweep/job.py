@@ -77,9 +77,11 @@ class JobRunner:
             for unit in list(self._active):
                 self._advance(unit)
             sharing: dict[tuple[str, int], dict[str, Unit]] = defaultdict(dict)
+            groups = len({unit.group for unit in self._active})
+            workers = max(self._workers.count // max(groups, 1), 1)
             for unit, progress in self._active.items():
                 if unit.key not in self.failures:
-                    for batch in progress.wanted(*self._job.stripe)[: _WAVE * self._workers.count]:
+                    for batch in progress.wanted(*self._job.stripe, workers)[: _WAVE * self._workers.count]:
                         sharing[unit.group, batch][unit.key] = unit
             if not sharing:
                 return

@@ -46,10 +46,11 @@ class Progress:
                     self.result = self._total
         return self.result is not None
 
-    def wanted(self, stripe: int = 0, stripes: int = 1) -> list[int]:
+    def wanted(self, stripe: int = 0, stripes: int = 1, workers: int = 1) -> list[int]:
         """The missing batches that the unit will probably need, of every `stripes`-th one from `stripe`.
 
-        A lone stripe always gets the next batch too, so it goes on until the unit is done.
+        A lone stripe always gets the next batch too, so it goes on until the unit is done. `workers` that
+        would stand idle get the batches after those, up to as many again as are stored.
         """
         schedule, goal = self._task.schedule, self.unit.goal
         if not (schedule and goal):
@@ -61,7 +62,9 @@ class Progress:
             growth = min(goal.growth(standing.estimates, standing.samples), _GREATEST_LEAP * stripes)
             count = max(schedule.batches_for(standing.drops * growth), (self._batches + 1) * (stripes == 1))
             if not self._pool(range(count)):
-                return self._missing(range(stripe, count, stripes))
+                needed = self._missing(range(stripe, count, stripes))
+                spare = min(-len(needed) % workers, self._batches)
+                return self._missing(range(stripe, count + spare * stripes, stripes))
 
     def _missing(self, batches: range) -> list[int]:
         return [batch for batch in batches if (self.unit.key, batch) not in self._store]

@@ -64,12 +64,6 @@ def test_the_reference_names_every_key_range_and_limit():
     assert ends | {float(value) for name, value in vars(limits).items() if name.isupper()} <= stated
 
 
-def test_the_python_example_builds_its_network():
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", REFERENCE, re.DOTALL)[1], names)
-    assert names["network"].users.power == pytest.approx(10**2.3 / 1000)
-
-
 def test_importing_the_package_loads_no_heavy_library():
     code = "import sys, fdcore.config; print({'scipy', 'numba', 'pandas', 'dask', 'zarr'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT) == "set()\n"

@@ -42,6 +42,7 @@ def test_the_examples_with_a_prompt_give_what_they_show():
 
 
 @pytest.mark.slow
-def test_the_python_page_runs(tmp_path):
-    follow(ROOT / "docs" / "python.md", tmp_path)
-    assert (tmp_path / "results" / "duplex" / "report.html").exists()
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_snippets_run(tmp_path, page):
+    follow(ROOT / page, tmp_path)
+    assert list(tmp_path.glob("results/*/report.html"))
