@@ -14,8 +14,8 @@ pytestmark = pytest.mark.install
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_an_installed_fdcore_runs_the_tutorial(tmp_path, route):
-    home = tmp_path / 'l\'été de "Zoë"'
-    environment, project = home / "env", home / "my study"
+    home = tmp_path / "l'été de Zoë"  # pip's own launchers cannot lie below a double quote
+    environment, project = home / "env", home / 'my "study"'
     project.mkdir(parents=True)
     source = f"git+{ROOT.as_uri()}"
     if route == "wheel":
