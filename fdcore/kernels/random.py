@@ -14,7 +14,7 @@ Stream = NDArray[np.uint64]
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
-    return rng.bit_generator.random_raw(1)
+    return np.array([rng.bit_generator.random_raw()], np.uint64)  # with a size, it would let go of the GIL
 
 
 @inline

@@ -1,8 +1,10 @@
 """When to stop. Drops come in batches of fixed sizes; a result is the shortest run that is precise enough."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from fdcore.network import Estimate
 
@@ -18,21 +20,27 @@ class Schedule:
     largest: int
     least_batches: int = 2  # with fewer drops, a lucky small variance would stop a run too early
 
+    @cached_property
+    def _starts(self) -> list[int]:
+        """The first drop of each batch, up to the first of the largest ones."""
+        starts = [0]
+        while (size := max(starts[-1] // 16, self.smallest)) < self.largest:
+            starts.append(starts[-1] + size)
+        return starts
+
+    def _start(self, batch: int) -> int:
+        growing = min(batch, len(self._starts) - 1)
+        return self._starts[growing] + (batch - growing) * self.largest
+
     def drops(self, batch: int) -> range:
         """The numbers of the drops in a batch."""
-        first, size = 0, self.smallest
-        while batch and size < self.largest:
-            first += size
-            size = min(max(first // 16, self.smallest), self.largest)
-            batch -= 1
-        return range(first + batch * size, first + (batch + 1) * size)
+        return range(self._start(batch), self._start(batch + 1))
 
     def batches_for(self, drops: float) -> int:
         """How many batches hold at least that many drops."""
-        count = self.least_batches
-        while (last := self.drops(count - 1)).stop < drops:
-            count += math.ceil((drops - last.stop) / self.largest) if len(last) == self.largest else 1
-        return count
+        growing = min(bisect_left(self._starts, drops), len(self._starts) - 1)
+        largest = math.ceil(max(drops - self._starts[growing], 0) / self.largest)
+        return max(growing + largest, self.least_batches)
 
 
 @dataclass(frozen=True)

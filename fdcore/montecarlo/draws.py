@@ -6,14 +6,14 @@ law exactly. Neighbouring receivers read neighbouring entries, which makes the r
 Entries shared between receivers only correlate samples within the drop, and intervals come from whole drops.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fdcore.kernels.fastmath import power32
-from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.jit import inline, step
 from fdcore.kernels.lanes import LANES
 from fdcore.kernels.random import Stream, below
 from fdcore.network import BoolArray, Fading, FloatArray, LogNormal, Network, NoFading
@@ -43,36 +43,46 @@ def first_receiver(stream: Stream) -> int:
     return below(stream, POOL)
 
 
-def draw(network: Network, rng: np.random.Generator) -> Draws:
+class Gains(NamedTuple):
+    """What NumPy draws for one drop, as [law, slot], and how association mixes it. Empty means all ones."""
+
+    fading: FloatArray
+    shadowing: FloatArray
+    own: tuple[FloatArray, FloatArray]  # each link's log-normal bias, apart from the channel
+    parts: BoolArray  # [link]: whether its ψ holds the fading, and whether the shadowing
+    weights: FloatArray  # [link, tier]
+    delta: float
+
+
+def gain_sampler(network: Network) -> Callable[[np.random.Generator], Gains]:
+    """Works out once what all drops share, since Python's part of each drop holds the GIL."""
     laws, rules = (*network.channels, network.channel), list(network.rules)
-    fading = _sample([law.fading for law in laws], rng)
-    shadowing = _sample([law.shadowing for law in laws], rng)
-    # Whether each link's ψ holds the fading and the shadowing; then any log-normal of its own.
+    fading, shadowing = _sampler([law.fading for law in laws]), _sampler([law.shadowing for law in laws])
     parts = np.array([[rule.random == "gain", rule.random in ("gain", "shadowing")] for rule in rules])
     apart = [rule.random if isinstance(rule.random, LogNormal) else LogNormal() for rule in rules]
-    own = [_sample([law] * len(network.tiers), rng) for law in apart[: 2 - network.coupled]]
+    biases = [_sampler([law] * len(network.tiers)) for law in apart[: 2 - network.coupled]]
     weights = np.array([[weight / max(rule.weights) for weight in rule.weights] for rule in rules])
-    return _fill(fading, shadowing, (own[0], own[-1]), parts, weights, network.delta)
+    delta = network.delta
+
+    def sample(rng: np.random.Generator) -> Gains:
+        channel, own = (fading(rng), shadowing(rng)), [bias(rng) for bias in biases]
+        return Gains(*channel, (own[0], own[-1]), parts, weights, delta)
+
+    return sample
 
 
-def _sample(laws: Sequence[Fading | LogNormal], rng: np.random.Generator) -> FloatArray:
-    """[law, slot], in as few calls as can be, since each one waits for the GIL. Empty stands for all ones."""
+def _sampler(laws: Sequence[Fading | LogNormal]) -> Callable[[np.random.Generator], FloatArray]:
+    """Draws in as few calls as can be, since each one waits for the GIL."""
     if all(law in (NoFading(), LogNormal()) for law in laws):
-        return np.empty((0, POOL))
+        return lambda _: np.empty((0, POOL))
     if len(set(laws)) == 1:
-        return laws[0].sample(rng, len(laws) * POOL).reshape(-1, POOL)
-    return np.array([law.sample(rng, POOL) for law in laws])
+        return lambda rng: laws[0].sample(rng, len(laws) * POOL).reshape(-1, POOL)
+    return lambda rng: np.array([law.sample(rng, POOL) for law in laws])
 
 
-@kernel
-def _fill(
-    fading: FloatArray,
-    shadowing: FloatArray,
-    own: tuple[FloatArray, FloatArray],
-    parts: BoolArray,
-    weights: FloatArray,
-    delta: float,
-) -> Draws:
+@step
+def fill_pools(gains: Gains) -> Draws:
+    fading, shadowing, own, parts, weights, delta = gains
     tiers, size, ones = weights.shape[1], POOL + LANES, np.ones(POOL)
     gain, shadow = np.empty((tiers + 1, size), np.float32), np.empty((tiers + 1, size), np.float32)
     handicap = np.empty((2, tiers, size), np.float32)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.jit import kernel, step
-from fdcore.kernels.random import Stream, new_stream, uniform
-from fdcore.montecarlo.draws import Draws, draw
+from fdcore.kernels.random import Stream, uniform
+from fdcore.montecarlo.draws import Draws, Gains, fill_pools
 from fdcore.montecarlo.grid import poisson_points, sort_into_tiles
 from fdcore.montecarlo.near_field import Senders
 from fdcore.montecarlo.occupancy import Occupancy, occupy
 from fdcore.montecarlo.radio import Radio, user_power
 from fdcore.montecarlo.serving import Cells, separation
 from fdcore.montecarlo.window import Window
-from fdcore.network import BoolArray, FloatArray, Network
+from fdcore.network import BoolArray, FloatArray
 
 
 class Drop(NamedTuple):
@@ -25,30 +25,18 @@ class Drop(NamedTuple):
     woken_power: FloatArray  # [station]: what a void BS radiates once the typical user picks it
 
 
-def place_stations(network: Network, window: Window, rng: np.random.Generator) -> tuple[Cells, Draws]:
-    stations, tier = poisson_points(new_stream(rng), window.densities, window.side)
-    draws = draw(network, rng)
+@kernel
+def place_stations(window: Window, stream: Stream, gains: Gains) -> tuple[Cells, Draws]:
+    stations, tier = poisson_points(stream, window.densities, window.side)
+    draws = fill_pools(gains)
     return Cells(stations, tier, window.reach, draws.handicap), draws
 
 
-def physical_drop(network: Network, window: Window, radio: Radio, rng: np.random.Generator) -> Drop:
+@step
+def physical_drop(window: Window, radio: Radio, cells: Cells, draws: Draws, stream: Stream) -> Drop:
     """BSs radiate if they have a downlink user, and each schedules one of its uplink users."""
-    (cells, draws), stream = place_stations(network, window, rng), new_stream(rng)
-    occupancy = occupy(cells, network.users.density * window.tile**2, stream)
-    return _who_sends(radio, cells, draws, occupancy, window.densities, window.non_void, stream)
-
-
-@kernel
-def _who_sends(
-    radio: Radio,
-    cells: Cells,
-    draws: Draws,
-    occupancy: Occupancy,
-    densities: FloatArray,
-    guess: FloatArray,
-    stream: Stream,
-) -> Drop:
-    non_void, busy = _busy_densities(cells, occupancy, densities, guess)
+    occupancy = occupy(cells, window.users, stream)
+    non_void, busy = _busy_densities(cells, occupancy, window.densities, window.non_void)
     stations, woken_power = _radiating(radio, cells, non_void, busy[0], stream)
     users = _scheduled(radio, cells, occupancy, non_void, busy[1], stream)
     return Drop(cells, draws, non_void, (stations, stations), users, woken_power)

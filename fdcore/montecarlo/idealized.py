@@ -3,30 +3,54 @@
 import numpy as np
 
 from fdcore.analytic import non_void_probabilities
-from fdcore.kernels.random import new_stream
-from fdcore.montecarlo.drop import Drop, place_stations
-from fdcore.montecarlo.grid import poisson_points
+from fdcore.kernels.jit import kernel, step
+from fdcore.kernels.random import Stream, uniform
+from fdcore.montecarlo.draws import Draws
+from fdcore.montecarlo.drop import Drop
+from fdcore.montecarlo.grid import Points, poisson_points
 from fdcore.montecarlo.near_field import Senders
 from fdcore.montecarlo.radio import Radio
+from fdcore.montecarlo.serving import Cells
 from fdcore.montecarlo.window import Window
-from fdcore.network import LINKS, FloatArray, Network
+from fdcore.network import LINKS, FloatArray, IntArray, Network
 
 
-def idealized_drop(network: Network, window: Window, radio: Radio, rng: np.random.Generator) -> Drop:
-    """Voids are independent, sending users are Poisson, and uplink receivers hear a fresh field of BSs."""
+def assumed_activity(network: Network) -> FloatArray:
+    """[link, tier]: the paper's non-void probabilities."""
     if network.users.power_control:
         raise ValueError("the idealized simulation cannot model users.power_control; use montecarlo")
-    cells, draws = place_stations(network, window, rng)
-    count = len(cells.tier)
-    rho = np.array([non_void_probabilities(network, link) for link in LINKS])
-    non_void = rng.random((2, count)) < rho[:, cells.tier]
+    return np.array([non_void_probabilities(network, link) for link in LINKS])
 
-    def fresh(densities: FloatArray) -> Senders:
-        points, kind = poisson_points(new_stream(rng), densities, window.side)
-        return Senders(points, kind, radio.powers[kind], rng.random(len(kind)), np.full(count, -1), densities)
 
-    watts, mark = radio.powers[cells.tier], np.where(non_void[0], rng.random(count), np.inf)
-    downlink = Senders(cells.stations, cells.tier, watts, mark, np.arange(count), window.densities * rho[0])
-    busy = window.densities * rho[1]
-    uplink, users = fresh(busy), fresh(np.append(np.zeros_like(busy), busy.sum()))
+@step
+def idealized_drop(
+    window: Window, radio: Radio, cells: Cells, draws: Draws, rho: FloatArray, stream: Stream
+) -> Drop:
+    """Voids are independent, sending users are Poisson, and uplink receivers hear a fresh field of BSs."""
+    count, tiers = len(cells.tier), len(window.densities)
+    radiating, scheduling, sending = np.empty(tiers), np.empty(tiers), np.zeros(tiers + 1)
+    for tier, density in enumerate(window.densities):
+        radiating[tier], scheduling[tier] = density * rho[0, tier], density * rho[1, tier]
+        sending[tiers] += scheduling[tier]
+    downlink = _senders(radio, cells.stations, cells.tier, np.arange(count), radiating, stream)
+    non_void, no_cell = np.empty((2, count), np.bool_), np.full(count, -1)
+    for station, tier in enumerate(cells.tier):
+        for link in range(2):
+            non_void[link, station] = uniform(stream) < rho[link, tier]
+        if not non_void[0, station]:
+            downlink.mark[station] = np.inf
+    points, kind = poisson_points(stream, scheduling, window.side)
+    uplink = _senders(radio, points, kind, no_cell, scheduling, stream)
+    points, kind = poisson_points(stream, sending, window.side)
+    users = _senders(radio, points, kind, no_cell, sending, stream)
     return Drop(cells, draws, non_void, (downlink, uplink), users, np.zeros(count))
+
+
+@kernel
+def _senders(
+    radio: Radio, points: Points, kind: IntArray, of_cell: IntArray, densities: FloatArray, stream: Stream
+) -> Senders:
+    watts, mark = np.empty(len(kind)), np.empty(len(kind))
+    for sender in range(len(kind)):
+        watts[sender], mark[sender] = radio.powers[kind[sender]], uniform(stream)
+    return Senders(points, kind, watts, mark, of_cell, densities)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import new_stream
-from fdcore.montecarlo.draws import Pool, first_receiver, slot
+from fdcore.montecarlo.draws import Pool, first_receiver, gain_sampler, slot
 from fdcore.montecarlo.drop import place_stations
 from fdcore.montecarlo.grid import poisson_points
 from fdcore.montecarlo.radio import radio_of, user_power
@@ -59,10 +59,8 @@ def population_window(network: Network, stations: float) -> Window:
 def populate(network: Network, rng: np.random.Generator, stations: float) -> Population:
     """Drop about `stations` BSs, or more if association needs the room, and associate every user."""
     window = population_window(network, stations)
-    cells, draws = place_stations(network, window, rng)
-    users, _ = poisson_points(
-        new_stream(rng), np.array([network.users.density * window.tile**2]), window.side
-    )
+    cells, draws = place_stations(window, new_stream(rng), gain_sampler(network)(rng))
+    users, _ = poisson_points(new_stream(rng), np.array([window.users]), window.side)
     first = first_receiver(new_stream(rng))
     downlink, uplink = associate(cells, users, first)
     return Population(

@@ -1,7 +1,4 @@
-"""A network's powers and path loss in the form that kernels take, with lengths in tiles.
-
-Kernels do the bookkeeping of a drop too: each step left to Python holds the GIL, and stalls the other cores.
-"""
+"""A network's powers and path loss in the form that kernels take, with lengths in tiles."""
 
 from typing import NamedTuple
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.kernels.random import new_stream
+from fdcore.kernels.jit import kernel
+from fdcore.kernels.random import Stream, new_stream
 from fdcore.montecarlo.batches import Goal, Schedule
-from fdcore.montecarlo.drop import physical_drop
-from fdcore.montecarlo.idealized import idealized_drop
-from fdcore.montecarlo.radio import radio_of
-from fdcore.montecarlo.statistics import add_drop
-from fdcore.montecarlo.tally import Tally, empty_tally, measure_cells, measure_rates
+from fdcore.montecarlo.draws import Gains, gain_sampler
+from fdcore.montecarlo.drop import physical_drop, place_stations
+from fdcore.montecarlo.idealized import assumed_activity, idealized_drop
+from fdcore.montecarlo.radio import Radio, radio_of
+from fdcore.montecarlo.tally import Tally, Variants, empty_tallies, tally_drop
 from fdcore.montecarlo.typical import measure
-from fdcore.montecarlo.window import choose_window
+from fdcore.montecarlo.window import Window, choose_window
 from fdcore.network import LINKS, Estimate, FloatArray, Network, PerLink
 from fdcore.network.identity import canonical, drop_seed
 
@@ -47,27 +48,42 @@ def simulate_drops(
             raise ValueError("networks that share drops may differ only in ν, self-interference and noise")
         if variant.unbounded_links():
             raise ValueError("with no interference and no noise the rate is infinite; add some noise")
-    window, tiers = choose_window(network, margin), len(network.tiers)
-    radio, make_drop = radio_of(network, window), idealized_drop if idealized else physical_drop
-    fractions, rows = np.unique([float(variant.fd_fraction) for variant in variants], return_inverse=True)
+    window = choose_window(network, margin)
+    radio, sample_gains = radio_of(network, window), gain_sampler(network)
+    assumed = assumed_activity(network) if idealized else np.empty((2, 0))
     watt = network.path_loss_at_1m * window.tile**network.path_loss_exponent
-    tallies = [empty_tally(tiers, distribution) for _ in variants]
-    measured = np.zeros((2, tallies[0][1].shape[1]))  # one drop's totals and weights
-    cells, below = measured[:, 2 : 3 + 4 * tiers], np.split(measured[:, 3 + 4 * tiers :], 2, axis=1)
+    differences = Variants(
+        *np.unique([float(variant.fd_fraction) for variant in variants], return_inverse=True),
+        epsilon=watt * np.array([[v.self_interference.of(link) for link in LINKS] for v in variants]),
+        noise=watt * np.array([[v.noise.of(link) for link in LINKS] for v in variants]),
+    )
+    tallies = empty_tallies(len(variants), len(network.tiers), distribution)
     for number in drops:
         rng = np.random.default_rng([seed, number])
-        drop = make_drop(network, window, radio, rng)
-        links = measure(radio, drop, fractions, new_stream(rng))
-        cells[:] = measure_cells(links[1], drop.cells.tier, tiers, drop.non_void)
-        header = (1, sum(len(samples.weight) for samples in links), tiers)
-        for variant, row, (vector, sums) in zip(variants, rows, tallies, strict=True):
-            for index, link in enumerate(LINKS):
-                epsilon, noise = watt * variant.self_interference.of(link), watt * variant.noise.of(link)
-                totals = measure_rates(links[index], row, epsilon, noise, below[index][0])
-                measured[:, index], below[index][1] = totals, totals[1]
-            add_drop(sums, measured[0], measured[1])
-            vector[: len(header)] += header
-    return [vector for vector, _ in tallies]
+        chance = new_stream(rng), sample_gains(rng), new_stream(rng), new_stream(rng)
+        _simulate_drop(tallies, differences, window, radio, assumed, *chance)
+    return list(tallies)
+
+
+@kernel
+def _simulate_drop(
+    tallies: FloatArray,
+    variants: Variants,
+    window: Window,
+    radio: Radio,
+    assumed: FloatArray,
+    placing: Stream,
+    gains: Gains,
+    sending: Stream,
+    measuring: Stream,
+) -> None:
+    """A whole drop in one call: on each return to Python a thread may sleep until it gets the GIL."""
+    cells, draws = place_stations(window, placing, gains)
+    if assumed.size:
+        drop = idealized_drop(window, radio, cells, draws, assumed, sending)
+    else:
+        drop = physical_drop(window, radio, cells, draws, sending)
+    tally_drop(tallies, variants, drop, measure(radio, drop, variants.fractions, measuring))
 
 
 def run(

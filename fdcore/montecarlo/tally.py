@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from fdcore.kernels.fastmath import bits, log1p
-from fdcore.kernels.jit import kernel
-from fdcore.montecarlo.statistics import SUMS, ratio_estimate
+from fdcore.kernels.jit import kernel, step
+from fdcore.montecarlo.drop import Drop
+from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate
 from fdcore.montecarlo.typical import Samples
 from fdcore.network import LINKS, BoolArray, Estimate, FloatArray, IntArray, Link, PerLink
 
@@ -20,18 +22,49 @@ RATE_EDGES: FloatArray = (_EDGE_BITS << _BIN_SHIFT).view(np.float64)
 _HEADER = 3  # drops, samples, and the sum of the number of tiers over drops
 
 
-def empty_tally(tiers: int, distribution: bool) -> tuple[FloatArray, FloatArray]:
-    """The vector, and its view as [SUMS, quantity].
+class Variants(NamedTuple):
+    """Networks that share their drops. Self-interference and noise are in the units of Samples."""
+
+    fractions: FloatArray  # the distinct values of ν
+    row: IntArray  # [variant]: which of those it has
+    epsilon: FloatArray  # [variant, link]
+    noise: FloatArray  # [variant, link]
+
+
+def empty_tallies(variants: int, tiers: int, distribution: bool) -> FloatArray:
+    """A vector for each variant: the header, then [SUMS, quantity].
 
     The quantities are: the two mean rates; the share of decoupled users; each link's tier shares; each link's
     non-void shares; and, with `distribution`, each link's share of rates below each of RATE_EDGES.
     """
-    vector = np.zeros(_HEADER + SUMS * (3 + 4 * tiers + 2 * distribution * len(RATE_EDGES)))
-    return vector, vector[_HEADER:].reshape(SUMS, -1)
+    return np.zeros((variants, _HEADER + SUMS * (3 + 4 * tiers + 2 * distribution * len(RATE_EDGES))))
 
 
 @kernel
-def measure_cells(samples: Samples, tier: IntArray, tiers: int, non_void: BoolArray) -> FloatArray:
+def tally_drop(tallies: FloatArray, variants: Variants, drop: Drop, links: tuple[Samples, Samples]) -> None:
+    """Add what one drop measured to each variant's vector."""
+    tiers, quantities = drop.cells.reach.shape[1], (tallies.shape[1] - _HEADER) // SUMS
+    totals, weights = np.zeros(quantities), np.zeros(quantities)
+    cells = _measure_cells(links[1], drop.cells.tier, tiers, drop.non_void)
+    for quantity in range(cells.shape[1]):
+        totals[2 + quantity], weights[2 + quantity] = cells[0, quantity], cells[1, quantity]
+    edges = (quantities - 3 - 4 * tiers) // 2
+    for variant, row in enumerate(variants.row):
+        for link in range(2):
+            begin = quantities - (2 - link) * edges
+            epsilon, noise = variants.epsilon[variant, link], variants.noise[variant, link]
+            below = totals[begin : begin + edges]
+            totals[link], weights[link] = _measure_rates(links[link], row, epsilon, noise, below)
+            weights[begin : begin + edges].fill(weights[link])
+        vector = tallies[variant]
+        vector[0] += 1
+        vector[1] += len(links[0].weight) + len(links[1].weight)
+        vector[2] += tiers
+        add_drop(vector[_HEADER:].reshape(SUMS, quantities), totals, weights)
+
+
+@step
+def _measure_cells(samples: Samples, tier: IntArray, tiers: int, non_void: BoolArray) -> FloatArray:
     """[total or weight, quantity]: one drop's decoupled users, tier shares and non-void shares."""
     measured = np.zeros((2, 1 + 4 * tiers))
     for user, weight in enumerate(samples.weight):
@@ -49,8 +82,8 @@ def measure_cells(samples: Samples, tier: IntArray, tiers: int, non_void: BoolAr
     return measured
 
 
-@kernel
-def measure_rates(
+@step
+def _measure_rates(
     samples: Samples, row: int, epsilon: float, noise: float, below: FloatArray
 ) -> tuple[float, float]:
     """The weighted sum of ln(1 + SINR), and the weight. A non-empty `below` gets that below each edge."""

@@ -92,7 +92,7 @@ def _uplink(radio: Radio, drop: Drop, fractions: FloatArray, stream: Stream) -> 
     return Samples(signal, heard, sent, places.weight, places.serving)
 
 
-@kernel
+@step
 def measure(radio: Radio, drop: Drop, fractions: FloatArray, stream: Stream) -> tuple[Samples, Samples]:
     """The downlink's and the uplink's samples, for each ν in `fractions`."""
     return _downlink(radio, drop, fractions, stream), _uplink(radio, drop, fractions, stream)

@@ -1,8 +1,8 @@
 """How large a drop must be, and how far each receiver must look, to stand for an infinite network."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _LEAST_STATIONS = 2000  # a smaller drop would spend its time on setting up
 _MISS = 1e-4  # the chance that a user's best BS lies beyond a tier's reach
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     """A torus of side × side square tiles. Inside the simulator, lengths are in tiles."""
 
     tile: float  # metres
@@ -27,6 +26,7 @@ class Window:
     near: float  # interferers within this radius are summed one by one
     reach: FloatArray  # [link, tier]: how far a user looks for a BS
     densities: FloatArray  # BSs a tile, by tier
+    users: float  # a tile
     non_void: FloatArray  # [link, tier]: a first guess, from the mean loads
     arrivals: float  # about how many users a drop tries before it knows every void
 
@@ -108,4 +108,5 @@ def choose_window(network: Network, margin: float = 1.0, stations: float | None 
             "Use fewer users, tiers closer in power and bias, or an analytic method"
         )
     non_void = np.array([mean_load_activity(network, link) for link in LINKS])
-    return Window(tile, side, near / tile, reach / tile, network.densities * tile**2, non_void, arrivals)
+    densities, users = network.densities * tile**2, network.users.density * tile**2
+    return Window(tile, side, near / tile, reach / tile, densities, users, non_void, arrivals)

@@ -185,7 +185,7 @@ class MonteCarlo(RateMethod):
 
 class Idealized(MonteCarlo):
     name = "montecarlo_idealized"
-    version = 1
+    version = 2
     idealized = True
 
 
