@@ -85,14 +85,16 @@ def two_cores():
     gains, ceilings, same = [], [], True
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         list(pool.map(timed_job, [paper_block()] * 2))
-        for seed in range(5):
+        for seed in range(15):
             (one, digits), (two, again) = (timed_job(paper_block(), 0.0015, 0, n, seed) for n in (1, 2))
             apart = [pool.submit(timed_job, paper_block(), 0.0015, 0, 1, seed) for _ in range(2)]
             gains.append(one / two)
             ceilings.append(sum(one / job.result()[0] for job in apart))
             same &= digits == again
     gain = statistics.median(gains)
-    text = f"two cores against one (unrelated processes: {statistics.median(ceilings):.2f}×)"
+    low, _, high = statistics.quantiles(gains)
+    ceiling = statistics.median(ceilings)
+    text = f"two cores against one (quartiles {low:.2f} and {high:.2f}; unrelated processes {ceiling:.2f}×)"
     return [
         verdict(text, f"{gain:.2f}×", "at least 1.7", gain >= 1.7),
         verdict("the same digits", str(same), "", same),

@@ -9,7 +9,7 @@ from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.base import Lookup
 from fdcore.sweep.units import Unit
 
-_GREATEST_LEAP = 8  # a wave plans at most this many times the drops behind its estimate
+_GREATEST_LEAP = 8  # a plan holds at most this many times the drops behind its estimate
 
 
 class MissingResultError(RunError):
@@ -25,6 +25,7 @@ class Progress:
         self.share = 0.0  # of its drops that are in, by the latest estimate
         self._batches = 0
         self._total: FloatArray | None = None
+        self._planned = 0  # batches, by the latest estimate
         self._pooled_batches: set[int] = set()
         self._pooled: FloatArray | None = None
 
@@ -46,25 +47,22 @@ class Progress:
                     self.result = self._total
         return self.result is not None
 
-    def wanted(self, stripe: int = 0, stripes: int = 1, workers: int = 1) -> list[int]:
+    def wanted(self, stripe: int = 0, stripes: int = 1) -> list[int]:
         """The missing batches that the unit will probably need, of every `stripes`-th one from `stripe`.
 
-        A lone stripe always gets the next batch too, so it goes on until the unit is done. `workers` that
-        would stand idle get the batches after those, up to as many again as are stored.
+        A lone stripe always gets the next batch too, so it goes on until the unit is done.
         """
         schedule, goal = self._task.schedule, self.unit.goal
         if not (schedule and goal):
             return [0]
-        if self._total is None or self._batches < schedule.least_batches:
+        if self._batches < schedule.least_batches:
             return self._missing(range(schedule.least_batches))
-        while True:
-            standing = self._task.standing(self._pooled if self._pooled is not None else self._total)
+        least = self._batches + 1 if stripes == 1 else schedule.least_batches
+        while self._pool(range(max(self._planned, least))) and self._pooled is not None:
+            standing = self._task.standing(self._pooled)
             growth = min(goal.growth(standing.estimates, standing.samples), _GREATEST_LEAP * stripes)
-            count = max(schedule.batches_for(standing.drops * growth), (self._batches + 1) * (stripes == 1))
-            if not self._pool(range(count)):
-                needed = self._missing(range(stripe, count, stripes))
-                spare = min(-len(needed) % workers, self._batches)
-                return self._missing(range(stripe, count + spare * stripes, stripes))
+            self._planned = schedule.batches_for(standing.drops * growth)
+        return self._missing(range(stripe, max(self._planned, least), stripes))
 
     def _missing(self, batches: range) -> list[int]:
         return [batch for batch in batches if (self.unit.key, batch) not in self._store]

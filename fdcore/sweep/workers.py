@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from fdcore.sweep.units import Unit
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 15
+_CALLS_A_THREAD = 2  # on a cluster: one to run, and one at hand for when it ends
 
 Outcomes = Sequence[FloatArray | str]  # for each unit of a call: its record, or why it failed
 
@@ -44,39 +46,97 @@ class Call:
         return [Call([unit], self.batch, [rates], self.version).run()[0] for unit, rates in pairs]
 
 
+Take = Callable[[], Call | None]
 Collect = Callable[[Call, Outcomes], None]
 
 
 @dataclass(frozen=True)
 class Workers:
+    """`run` takes a call whenever there is room for one, and hands over its outcomes as soon as it ends.
+
+    It never takes or collects twice at once, and returns when nothing runs and there is nothing to take.
+    """
+
     count: int
-    run: Callable[[Sequence[Call], Collect], None]  # hands over each call's outcomes as soon as it ends
+    run: Callable[[Take, Collect], None]
 
 
-def _on_threads(threads: int, calls: Sequence[Call], collect: Collect) -> None:
+def _on_threads(threads: int, take: Take, collect: Collect) -> None:
+    """A Dask graph is fixed, and what to compute next is not. So each task keeps taking calls."""
     from dask.threaded import get
 
-    def finish(call: Call) -> None:
-        collect(call, call.run())
+    turn, running, stopped = threading.Condition(), 0, False
 
-    graph = {("batch", number): (partial(finish, call),) for number, call in enumerate(calls)}
-    get(graph, list(graph), num_workers=threads)
+    def next_call() -> Call | None:
+        nonlocal running
+        with turn:
+            while not stopped:
+                if call := take():
+                    running += 1
+                    return call
+                if not running:
+                    break
+                turn.wait()
+        return None
+
+    def work() -> None:
+        nonlocal running
+        while call := next_call():
+            outcomes = call.run()
+            with turn:
+                collect(call, outcomes)
+                running -= 1
+                turn.notify_all()
+
+    graph = {("worker", number): (work,) for number in range(threads)}
+    try:
+        get(graph, list(graph), num_workers=threads)
+    finally:  # after an error or an interrupt, the other threads must not go on
+        with turn:
+            stopped = True
+            turn.notify_all()
 
 
-def _on_cluster(client: Any, calls: Sequence[Call], collect: Collect) -> None:
+def _on_cluster(client: Any, take: Take, collect: Collect) -> None:
     from distributed import as_completed
 
-    submitted = {client.submit(call.run, pure=False): call for call in calls}
-    for future in as_completed(list(submitted), loop=client.loop):  # type: ignore[no-untyped-call]
+    submitted: dict[Any, Call] = {}
+    ending = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
+    while True:
+        with _scheduler_needed(client):
+            room = _CALLS_A_THREAD * max(_threads_of(client), 1)  # workers may come and go
+        while len(submitted) < room and (call := take()):
+            with _scheduler_needed(client):
+                future = client.submit(call.run, pure=False)
+            submitted[future] = call
+            ending.add(future)  # type: ignore[no-untyped-call]
+        if not submitted:
+            return
+        future = next(ending)
         call = submitted.pop(future)
         try:
-            outcomes = future.result()
-        except Exception as error:
-            if client.status != "running":
-                raise RunError("the Dask scheduler was lost; start it, and run the command again") from error
+            with _scheduler_needed(client):
+                outcomes = future.result()
+        except RunError:
+            raise
+        except Exception:
             outcomes = [format_exc()] * len(call.units)
         future.release()
         collect(call, outcomes)
+
+
+def _threads_of(client: Any) -> int:
+    return sum(client.nthreads().values())
+
+
+@contextmanager
+def _scheduler_needed(client: Any) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if client.status != "running" or isinstance(error, OSError):
+            raise RunError("the Dask scheduler was lost; start it, and run the command again") from error
+        raise
 
 
 async def _greet(address: str) -> None:
@@ -109,4 +169,4 @@ def workers(threads: int, address: str | None = None) -> Iterator[Workers]:
             raise RunError(
                 f"the Dask cluster has no workers; start some with `dask worker {address}`"
             ) from error
-        yield Workers(sum(client.nthreads().values()), partial(_on_cluster, client))
+        yield Workers(_threads_of(client), partial(_on_cluster, client))
