@@ -68,16 +68,25 @@ def power(base: float, exponent: float) -> float:
 
 
 @inline
-def power32(base: np.float32, exponent: np.float32) -> np.float32:
-    """`power` in single precision, for the innermost loops: good to 1e-5, and held within 2^±120."""
-    word = np.int32(np.float32(base).view(np.int32))
+def log2_32(value: np.float32) -> np.float32:
+    word = np.int32(np.float32(value).view(np.int32))
     octaves = np.int32(np.int32(word - 0x3F3504F3) >> 23)
     mantissa = np.int32(word - (octaves << 23)).view(np.float32)
     z = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
-    log2 = fma(z, fma(z * z, fma(z * z, 2 / 5 / _LN2, 2 / 3 / _LN2), 2 / _LN2), octaves)
-    y = min(max(exponent * log2, np.float32(-120)), np.float32(120))
+    return np.float32(fma(z, fma(z * z, fma(z * z, 2 / 5 / _LN2, 2 / 3 / _LN2), 2 / _LN2), octaves))
+
+
+@inline
+def exp2_32(value: np.float32) -> np.float32:
+    y = min(max(value, np.float32(-120)), np.float32(120))
     shifted = y + np.float32(1.5 * 2**23)
     t = y - (shifted - np.float32(1.5 * 2**23))
     tail = fma(t, fma(t, _LN2**5 / 120, _LN2**4 / 24), _LN2**3 / 6)
     series = np.float32(fma(t, fma(t, fma(t, tail, _LN2**2 / 2), _LN2), 1))
     return np.int32(series.view(np.int32) + (np.float32(shifted).view(np.int32) << 23)).view(np.float32)
+
+
+@inline
+def power32(base: np.float32, exponent: np.float32) -> np.float32:
+    """`power` in single precision, for the innermost loops: good to 1e-5, and held within 2^±120."""
+    return exp2_32(exponent * log2_32(base))

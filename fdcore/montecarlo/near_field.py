@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcore.kernels.fastmath import fma, power32
+from fdcore.kernels.fastmath import exp2_32, fma, log2_32
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.lanes import LANES, lanes
 from fdcore.montecarlo.draws import Pool, slot
@@ -38,8 +38,12 @@ def _hear_each(
     near: float,
     alpha: float,
     terms: NDArray[np.float32],
+    paths: NDArray[np.float32],
 ) -> None:
-    """Fill `terms`, which is [sender, lane], with the link gains from nearby senders to LANES receivers."""
+    """Fill `terms`, which is [sender, lane], with the link gains from nearby senders to LANES receivers.
+
+    Three short loops, with `paths` between them, beat one long chain of steps that each wait for the last.
+    """
     x, y, skip = lanes(np.float32), lanes(np.float32), lanes(np.int32)
     for lane in range(LANES):
         x[lane], y[lane], skip[lane] = place[0, lane], place[1, lane], own[lane]
@@ -50,10 +54,14 @@ def _hear_each(
         for lane in range(LANES):
             dx, dy = x[lane] - sender_x, y[lane] - sender_y
             squared = fma(dx, dx, dy * dy)
-            path = power32(squared * np.float32(_SPACING), exponent)
-            received = min(gain[kind, np.uint64(entry + lane)] * path, np.float32(1e38))
+            paths[j, lane], fade = squared * np.float32(_SPACING), gain[kind, np.uint64(entry + lane)]
             audible = (squared < limit) & (skip[lane] != np.int32(sender))
-            terms[j, lane] = received if audible else np.float32(0)
+            terms[j, lane] = fade if audible else np.float32(0)
+    term, path = terms.reshape(-1), paths.reshape(-1)
+    for pair in range(count * LANES):
+        path[pair] = exponent * log2_32(path[pair])
+    for pair in range(count * LANES):
+        term[pair] = min(term[pair] * exp2_32(path[pair]), np.float32(1e38))
 
 
 @kernel
@@ -93,12 +101,12 @@ def near_interference(
         is_on[sender] = senders.mark[sender] < largest
     nearby, reach = room_for(senders.points), np.array([0.0, near])
     place, skip = np.empty((2, LANES), np.float32), np.empty(LANES, np.int32)
-    terms = np.empty((0, LANES), np.float32)
+    terms = paths = np.empty((0, LANES), np.float32)
     for tile in range(receivers.side**2):
         row, column = divmod(tile, receivers.side)
         count = gather(senders.points, is_on, reach, tile, nearby)
         if count > len(terms):
-            terms = np.empty((2 * count, LANES), np.float32)
+            terms, paths = np.empty((2 * count, LANES), np.float32), np.empty((2 * count, LANES), np.float32)
         last = receivers.start[tile + 1]
         for begin in range(receivers.start[tile], last, LANES):
             end = min(begin + LANES, last)
@@ -106,7 +114,7 @@ def near_interference(
                 receiver = min(begin + lane, end - 1)
                 place[0, lane], place[1, lane] = receivers.x[receiver] - column, receivers.y[receiver] - row
                 skip[lane] = senders.of_cell[cell[receiver]]
-            _hear_each(senders, nearby, count, place, skip, first + begin, gain, near, alpha, terms)
+            _hear_each(senders, nearby, count, place, skip, first + begin, gain, near, alpha, terms, paths)
             for share in range(len(shares)):
                 _add_up(senders, nearby, count, terms, shares[share], heard[share, begin:end])
     scale = _SPACING ** (alpha / 2)
