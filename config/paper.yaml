@@ -65,6 +65,7 @@ scenarios:
     sweep:
       tiers.small.density: [10, 50, 250]
       association: [mdroa, droa, coupled, nearest]
+    montecarlo: {precision: 0.3%}  # DROA's lead can be as small as 2%
     tasks: [montecarlo]
 
   full_load:
