@@ -11,6 +11,7 @@ from fdcore.kernels.jit import kernel
 from fdcore.network import FloatArray
 
 SUMS = 5
+_RESOLVED = 1e-7  # the scatter of a share nearer than this to 1 is lost in rounding
 
 
 @kernel
@@ -32,3 +33,15 @@ def ratio_estimate(sums: FloatArray, drops: float) -> tuple[FloatArray, FloatArr
         mean = y / w
         scatter = np.maximum(yy - 2 * mean * yw + mean**2 * ww, 0) * drops / (drops - 1)
         return mean, stdtrit(drops - 1, 0.975) * np.sqrt(scatter) / w
+
+
+def share_estimate(sums: FloatArray, drops: float, trials: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A ratio that counts events among about `trials`. Rare ones show little scatter, and unseen ones none.
+
+    So the half-width takes in z² times the weight of one event, as Wilson's interval does. That weight is
+    1/trials, or less where the scatter shows that importance sampling has found many light events.
+    """
+    share, width = ratio_estimate(sums, drops)
+    rarer, unseen = np.minimum(share, 1 - share), 1.96**2 / np.maximum(trials, 1)
+    seen = np.divide(width**2, rarer, out=np.full_like(width, np.inf), where=rarer > _RESOLVED)
+    return share, np.hypot(width, np.minimum(seen, unseen))

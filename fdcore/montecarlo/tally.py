@@ -9,7 +9,7 @@ import numpy as np
 from fdcore.kernels.fastmath import bits, log1p
 from fdcore.kernels.jit import kernel, step
 from fdcore.montecarlo.drop import Drop
-from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate
+from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
 from fdcore.montecarlo.typical import Samples
 from fdcore.network import LINKS, BoolArray, Estimate, FloatArray, IntArray, Link, PerLink
 
@@ -123,30 +123,37 @@ class Tally:
     def _tiers(self) -> int:
         return int(self.vector[2]) // self.drops
 
-    def _estimate(self, begin: int, count: int) -> tuple[FloatArray, FloatArray]:
-        return ratio_estimate(self.vector[_HEADER:].reshape(SUMS, -1)[:, begin : begin + count], self.drops)
+    def _sums(self, begin: int, count: int) -> FloatArray:
+        return self.vector[_HEADER:].reshape(SUMS, -1)[:, begin : begin + count]
 
-    def _estimates(self, begin: int, count: int) -> list[Estimate]:
-        return _zip(*self._estimate(begin, count))
+    @property
+    def _stations(self) -> FloatArray:
+        """[tier]: the BSs of all drops, which are the weights of the non-void shares."""
+        return np.asarray(self._sums(3 + 2 * self._tiers, self._tiers)[1])
+
+    def _user_shares(self, begin: int, count: int) -> tuple[FloatArray, FloatArray]:
+        """The users of a cell fare alike, so cells count as the trials."""
+        return share_estimate(self._sums(begin, count), self.drops, self._stations.sum())
 
     @cached_property
     def rates(self) -> PerLink[Estimate]:
-        return PerLink(*self._estimates(0, 2))
+        return PerLink(*_zip(*ratio_estimate(self._sums(0, 2), self.drops)))
 
     @property
     def decoupled_share(self) -> Estimate:
-        return self._estimates(2, 1)[0]
+        return _zip(*self._user_shares(2, 1))[0]
 
     def tier_shares(self, link: Link) -> list[Estimate]:
-        return self._estimates(3 + LINKS.index(link) * self._tiers, self._tiers)
+        return _zip(*self._user_shares(3 + LINKS.index(link) * self._tiers, self._tiers))
 
     def non_void_shares(self, link: Link) -> list[Estimate]:
-        return self._estimates(3 + (2 + LINKS.index(link)) * self._tiers, self._tiers)
+        sums = self._sums(3 + (2 + LINKS.index(link)) * self._tiers, self._tiers)
+        return _zip(*share_estimate(sums, self.drops, self._stations))
 
     def _distribution(self, link: Link) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Rates from zero up, the share of users below each, and its half-width."""
         begin = 3 + 4 * self._tiers + LINKS.index(link) * len(RATE_EDGES)
-        share, width = self._estimate(begin, len(RATE_EDGES))
+        share, width = self._user_shares(begin, len(RATE_EDGES))
         if not len(share):
             raise ValueError("this run kept no distribution of rates; run it with distribution=True")
         return np.append(0.0, RATE_EDGES), np.append(0.0, np.minimum(share, 1)), np.append(0.0, width)

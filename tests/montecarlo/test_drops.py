@@ -14,10 +14,11 @@ from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.montecarlo.far_field import add_far_field, tabulate
 from fdcore.montecarlo.population import populate
 from fdcore.montecarlo.simulate import run, simulate_drops
-from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate
+from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
 from fdcore.montecarlo.tally import Tally
+from fdcore.montecarlo.window import choose_window
 from fdcore.network import Channel, LogNormal, Receivers
-from tests.cases import errors_apart, paper
+from tests.cases import errors_apart, full_tier, paper
 
 shares = st.floats(0, 1).map(lambda share: round(share, 3))
 
@@ -104,6 +105,31 @@ def test_with_equal_weights_the_interval_is_students():
     mean, width = ratio_estimate(sums, len(values))
     assert mean == 4
     assert width == pytest.approx(3.182446 * np.std(values, ddof=1) / 2)
+
+
+@pytest.mark.parametrize("expected", [0.1, 1, 2, 4, 10, 100])
+def test_the_interval_of_a_share_holds_however_rare_its_event(expected):
+    drops, trials, runs = 24, 2000, 2000
+    chance, sums = expected / (drops * trials), np.zeros((SUMS, runs))
+    for events in np.random.default_rng(1).binomial(trials, chance, (drops, runs)):
+        add_drop(sums, events.astype(float), np.full(runs, float(trials)))
+    share, width = share_estimate(sums, drops, sums[1])
+    assert np.mean(abs(share - chance) <= width) > 0.95 - 4 * math.sqrt(0.95 * 0.05 / runs)
+
+
+def test_an_event_that_was_never_seen_is_not_called_impossible():
+    tally = run(paper(users=3000, fd_fraction=0), Goal(0.05, 0, 1e9), seed=1, distribution=True)
+    stations = 24 * choose_window(paper(users=3000).geometry()).stations
+    [unseen] = tally.coverage("dl", np.array([1e-10]))
+    assert unseen.mean == tally.non_void_shares("dl")[0].mean == 1
+    assert unseen.ci95 == pytest.approx(3.84 / stations, rel=4 / math.sqrt(stations))
+    assert tally.non_void_shares("dl")[0].ci95 > 40 * unseen.ci95  # one BS in 51 is a macro
+
+
+def test_a_far_tail_that_importance_sampling_resolves_keeps_its_narrow_interval():
+    [tail] = run(full_tier(), Goal(0.05, 0, 1e9), seed=1, distribution=True).coverage("dl", np.array([1e10]))
+    assert errors_apart(tail, 1 / (1 + 1e5 * math.atan(1e5))) < 4
+    assert tail.ci95 < tail.mean / 4
 
 
 @given(st.integers(1, 20), st.integers(0, 300), st.integers(0, 5000))

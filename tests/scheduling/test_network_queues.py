@@ -165,6 +165,14 @@ def test_sums_add_across_calls():
     assert summarise(first).uplink.throughput.ci95 == math.inf
 
 
+def test_a_stable_share_of_zero_still_has_an_interval():
+    flood = replace(SHORT, ul=1e11, dl=1e11)
+    links = len(queues.map_drop(NETWORK, RATES, flood, 1))
+    downlink = summarise(2 * simulate_drops(NETWORK, RATES, flood, 1, range(1))).downlink
+    assert downlink.stable_share == 0
+    assert downlink.stable_share_ci95 == pytest.approx(1.96**2 / (2 * links))
+
+
 def test_the_map_is_drop_zero_and_policies_share_it():
     rows = queues.map_drop(NETWORK, RATES, SHORT, 1)
     summary = summarise(simulate_drops(NETWORK, RATES, SHORT, 1, range(1)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate
+from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
 from fdcore.network import Estimate, FloatArray, PerLink
 from fdcore.scheduling.mode_choice import DL, UL
 from fdcore.scheduling.network_queues.delays import DELAY_BINS, delay_percentile
@@ -59,6 +59,8 @@ def summarise(total: FloatArray) -> Summary:
     drops, sums = round(total[0]), total[1 : 1 + _SUMS_SIZE].reshape(SUMS, len(_RATIOS), 2)
     delays = total[1 + _SUMS_SIZE :].reshape(2, DELAY_BINS)
     mean, ci95 = ratio_estimate(sums, drops)
+    judged = sums[:, _STABLE_SHARE]
+    _, ci95[_STABLE_SHARE] = share_estimate(judged, drops, trials=judged[1])
     if drops < 2:
         ci95 = np.full_like(ci95, math.inf)
 
