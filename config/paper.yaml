@@ -65,7 +65,7 @@ scenarios:
     sweep:
       tiers.small.density: [10, 50, 250]
       association: [mdroa, droa, coupled, nearest]
-    montecarlo: {precision: 0.3%}  # DROA's lead can be as small as 2%
+    montecarlo: {precision: 0.3%}  # the rules differ by as little as 1%
     tasks: [montecarlo]
 
   full_load:
