@@ -10,7 +10,6 @@ import json
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -30,24 +29,32 @@ def name_of(content: bytes) -> str:
 
 
 def encode(records: Mapping[Address, FloatArray]) -> bytes:
-    import zarr
-    from zarr.codecs import Crc32cCodec, ZstdCodec
+    """Follows the Zarr 3 specification directly: the library writes on threads that would stall the job's."""
+    from numcodecs import CRC32C, Zstd
 
-    values = np.concatenate(list(records.values()))
-    entries: dict[str, Any] = {}
-    zarr.create_array(
-        entries,
-        data=values,
-        chunks=values.shape,
-        compressors=[ZstdCodec(level=1), Crc32cCodec()],
-        dimension_names=["value"],
-        attributes={"format": FORMAT, "records": [[*at, len(record)] for at, record in records.items()]},
-        config={"write_empty_chunks": True},
-    )
+    values = np.concatenate(list(records.values()), dtype="<f8")
+    metadata = {
+        "shape": values.shape,
+        "data_type": "float64",
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": values.shape}},
+        "chunk_key_encoding": {"name": "default", "configuration": {"separator": "/"}},
+        "fill_value": 0.0,
+        "codecs": [
+            {"name": "bytes", "configuration": {"endian": "little"}},
+            {"name": "zstd", "configuration": {"level": 1, "checksum": False}},
+            {"name": "crc32c"},
+        ],
+        "attributes": {"format": FORMAT, "records": [[*at, len(record)] for at, record in records.items()]},
+        "dimension_names": ["value"],
+        "zarr_format": 3,
+        "node_type": "array",
+        "storage_transformers": [],
+    }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        for name in sorted(entries):
-            archive.writestr(zipfile.ZipInfo(name), entries[name].to_bytes())
+        chunk = CRC32C(location="end").encode(Zstd(level=1).encode(values))
+        archive.writestr(zipfile.ZipInfo("c/0"), bytes(chunk))
+        archive.writestr(zipfile.ZipInfo("zarr.json"), json.dumps(metadata))
     return content.getvalue()
 
 
