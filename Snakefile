@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-from fdcore.sweep.snakefile import open_workflow
+from fdcore.sweep.execution.snakefile import open_workflow
 
 min_version("9.27")
 

@@ -17,12 +17,12 @@ from fdcore.config import build_network, parse
 from fdcore.montecarlo.batches import Goal
 from fdcore.montecarlo.simulate import run
 from fdcore.network import LINKS
-from fdcore.sweep.job import JobRunner
-from fdcore.sweep.packing import Job
-from fdcore.sweep.plan import expand, price
-from fdcore.sweep.results import lookup
-from fdcore.sweep.store import Store
-from fdcore.sweep.workers import workers
+from fdcore.sweep.execution.job import JobRunner
+from fdcore.sweep.execution.workers import workers
+from fdcore.sweep.planning.packing import Job
+from fdcore.sweep.planning.plan import expand, price
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.results import lookup
 from tests.cases import PAPER_EPSILON, paper_block
 
 PRECISION, FLOOR = 0.01, 0.0005

@@ -12,8 +12,8 @@ import psutil
 
 from benchmarks.suite import verdict
 from fdcore.bundle import examples
+from fdcore.sweep.execution.run import Run
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.run import Run
 from tests.cases import paper_block
 
 FDCORE = [sys.executable, "-m", "fdcore"]

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from fdcore.api import run
     from fdcore.config import ConfigError, build_network
     from fdcore.network import Estimate, Network, Receivers, Tier, Users
-    from fdcore.sweep.dataset import open_results
     from fdcore.sweep.errors import RunError
+    from fdcore.sweep.tables.dataset import open_results
 
 __all__ = [
     "ConfigError",
@@ -33,7 +33,7 @@ _HOMES = {
     "api": ("run",),
     "config": ("ConfigError", "build_network"),
     "network": ("Estimate", "Network", "Receivers", "Tier", "Users"),
-    "sweep.dataset": ("open_results",),
+    "sweep.tables.dataset": ("open_results",),
     "sweep.errors": ("RunError",),
 }
 

@@ -8,10 +8,10 @@ from typing import Any
 import xarray as xr
 
 from fdcore.config import load, parse
-from fdcore.sweep.dataset import open_results
+from fdcore.sweep.execution.launch import launch
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.launch import launch
 from fdcore.sweep.options import Options, available_cores
+from fdcore.sweep.tables.dataset import open_results
 
 
 def run(

@@ -11,18 +11,18 @@ from pathlib import Path
 from typing import Any
 
 from fdcore.sweep.errors import RunError, describe_os_error
+from fdcore.sweep.execution.run import Run
 from fdcore.sweep.files import write_json
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.run import Run
 
 _REPORT_SECONDS = 0.5
 
 
 def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
     """A failed unit does not fail the job, or the jobs that wait for it would not start."""
-    from fdcore.sweep.job import JobRunner
-    from fdcore.sweep.store import Store
-    from fdcore.sweep.workers import workers
+    from fdcore.sweep.execution.job import JobRunner
+    from fdcore.sweep.execution.workers import workers
+    from fdcore.sweep.store.records import Store
 
     job, reported = pickle.loads((run.path / f"{name}.pickle").read_bytes()), 0.0
 
@@ -47,9 +47,9 @@ def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
 
 def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.config import load
-    from fdcore.sweep.aggregate import aggregate
-    from fdcore.sweep.diagnosis import failed_units
-    from fdcore.sweep.store import Store
+    from fdcore.sweep.execution.diagnosis import failed_units
+    from fdcore.sweep.store.records import Store
+    from fdcore.sweep.tables.aggregate import aggregate
 
     sweep, store = load(run.config), Store(run.folder.store)
     store.take_inventory()
@@ -64,8 +64,8 @@ def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
 def report(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.config import load
     from fdcore.report import render
-    from fdcore.sweep.outputs import Outputs, stamp
-    from fdcore.sweep.store import Store
+    from fdcore.sweep.store.records import Store
+    from fdcore.sweep.tables.publication import Outputs, stamp
 
     sweep = load(run.config)
     render(sweep, run.staging / "tables", run.staging, threads)

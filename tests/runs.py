@@ -11,14 +11,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fdcore.config import parse
-from fdcore.sweep import pieces
-from fdcore.sweep.aggregate import aggregate
-from fdcore.sweep.job import JobRunner
+from fdcore.sweep.execution.job import JobRunner
+from fdcore.sweep.execution.workers import workers
 from fdcore.sweep.options import Options
-from fdcore.sweep.packing import pack
-from fdcore.sweep.plan import expand, price
-from fdcore.sweep.store import Store
-from fdcore.sweep.workers import workers
+from fdcore.sweep.planning.packing import pack
+from fdcore.sweep.planning.plan import expand, price
+from fdcore.sweep.store import pieces
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.tables.aggregate import aggregate
 from tests.cases import paper_block
 
 ROOT = Path(__file__).parent.parent

@@ -40,14 +40,14 @@ def init(arguments: Namespace) -> None:
 
 def check(arguments: Namespace) -> None:
     sweep = _load(arguments)
-    from fdcore.sweep.survey import forecast
+    from fdcore.sweep.status import forecast
 
     print(*describe(sweep), "", *forecast(sweep, Options(cores=available_cores())), sep="\n")
 
 
 def run(arguments: Namespace) -> None:
-    from fdcore.sweep.launch import launch
-    from fdcore.sweep.prepare import is_current
+    from fdcore.sweep.execution.launch import launch
+    from fdcore.sweep.execution.prepare import is_current
 
     options = Options(
         cores=arguments.cores or (_SLURM_CORES if arguments.slurm else available_cores()),
@@ -69,15 +69,15 @@ def run(arguments: Namespace) -> None:
 
 def status(arguments: Namespace) -> None:
     sweep = _load(arguments)
-    from fdcore.sweep import survey
+    from fdcore.sweep import status as sweep_status
 
-    print(*survey.status(sweep, _folder(arguments)), sep="\n")
+    print(*sweep_status.status(sweep, _folder(arguments)), sep="\n")
 
 
 def gc(arguments: Namespace) -> None:
     sweep, folder = _load(arguments), _folder(arguments)
     from fdcore.sweep.garbage import Garbage
-    from fdcore.sweep.store import Store
+    from fdcore.sweep.store.records import Store
 
     if not Store(folder.store).names():
         raise UsageError(f"{folder.root} holds no store; give --out the folder that a run wrote to")

@@ -1,10 +1,10 @@
 """Configs: reading them as people write them, checking them, and expanding them into networks."""
 
 from fdcore.config.description import describe
-from fdcore.config.editors import json_schema
 from fdcore.config.errors import ConfigError
+from fdcore.config.keys.json_schema import json_schema
 from fdcore.config.loader import build_network, load, parse
-from fdcore.config.resolved import (
+from fdcore.config.sweep import (
     Axis,
     Coverage,
     MonteCarlo,

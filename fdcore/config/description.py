@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fdcore.config import quantities
-from fdcore.config.axes import Swept
 from fdcore.config.errors import printable, spelled
-from fdcore.config.networks import noise_power, with_defaults
-from fdcore.config.points import Grid
-from fdcore.config.quantities import Reading
-from fdcore.config.resolved import Scenario, Sweep
-from fdcore.config.settings import Settings, leaves, merge
+from fdcore.config.expansion.assembly import noise_power, with_defaults
+from fdcore.config.expansion.axes import Swept
+from fdcore.config.expansion.layers import Settings, leaves, merge
+from fdcore.config.expansion.points import Grid
+from fdcore.config.sweep import Scenario, Sweep
+from fdcore.config.syntax import quantities
+from fdcore.config.syntax.quantities import Reading
 from fdcore.config.tasks import blocks_read
 
 _SCENARIOS, _CASES, _VALUES, _WIDTH = 30, 12, 8, 400  # the most that is shown

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fdcore.config import limits
-from fdcore.config.resolved import Scenario, Sweep
+from fdcore.config.sweep import Scenario, Sweep
 
 Keys = tuple[str | int, ...]
 

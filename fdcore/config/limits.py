@@ -1,4 +1,4 @@
-"""How large a config may be. The range of each quantity is in `fdcore.config.quantities`."""
+"""How large a config may be. The range of each quantity is in `fdcore.config.syntax.quantities`."""
 
 FILE_BYTES = 1_000_000
 NESTING = 32

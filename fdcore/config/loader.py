@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from fdcore.config import limits
-from fdcore.config.document import from_python, from_yaml
 from fdcore.config.errors import ConfigError, Fault, Findings
-from fdcore.config.fields import validate
-from fdcore.config.models import ConfigBlock
-from fdcore.config.network_models import NetworkBlock
-from fdcore.config.networks import assemble
-from fdcore.config.points import Layer, check_network
-from fdcore.config.resolved import Report, Sweep
-from fdcore.config.scenarios import resolve_scenario, size
-from fdcore.config.settings import given
-from fdcore.config.text import read_text
+from fdcore.config.expansion.assembly import assemble
+from fdcore.config.expansion.layers import given
+from fdcore.config.expansion.points import Layer, check_network
+from fdcore.config.expansion.scenarios import resolve_scenario, size
+from fdcore.config.keys.network import NetworkBlock
+from fdcore.config.keys.scenarios import ConfigBlock
+from fdcore.config.sweep import Report, Sweep
+from fdcore.config.syntax.block import validate
+from fdcore.config.syntax.document import from_python, from_yaml
+from fdcore.config.syntax.encoding import read_text
 from fdcore.network import Network
 
 _NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # unless escaped

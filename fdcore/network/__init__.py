@@ -1,9 +1,14 @@
 """What is modelled: frozen types, channel laws and association. No I/O."""
 
+from fdcore.network.antenna import Antenna, Array
 from fdcore.network.association import ASSOCIATION_PRESETS, Association, LinkRule, RandomPart
 from fdcore.network.channel import Channel, LogNormal
+from fdcore.network.checks import SettingError
 from fdcore.network.fading import FADING_LAWS, RAYLEIGH, Fading, Nakagami, NoFading, Rician
-from fdcore.network.model import Network, PowerControl, Receivers, Tier, Users
+from fdcore.network.layout import Area, HardCore, Hexagonal, Layout, Poisson, Sites
+from fdcore.network.model import Network, Receivers, Subband, Tier
+from fdcore.network.named_laws import NAMED_LAWS
+from fdcore.network.propagation import Breakpoint, Ends, Law, PowerLaw, Propagation, TierPropagation
 from fdcore.network.types import (
     LINKS,
     BeyondLimitsError,
@@ -14,20 +19,33 @@ from fdcore.network.types import (
     Link,
     PerLink,
 )
+from fdcore.network.users import HotSpots, Indoor, PowerControl, Users
 
 __all__ = [
     "ASSOCIATION_PRESETS",
     "FADING_LAWS",
     "LINKS",
+    "NAMED_LAWS",
     "RAYLEIGH",
+    "Antenna",
+    "Area",
+    "Array",
     "Association",
     "BeyondLimitsError",
     "BoolArray",
+    "Breakpoint",
     "Channel",
+    "Ends",
     "Estimate",
     "Fading",
     "FloatArray",
+    "HardCore",
+    "Hexagonal",
+    "HotSpots",
+    "Indoor",
     "IntArray",
+    "Law",
+    "Layout",
     "Link",
     "LinkRule",
     "LogNormal",
@@ -35,10 +53,17 @@ __all__ = [
     "Network",
     "NoFading",
     "PerLink",
+    "Poisson",
     "PowerControl",
+    "PowerLaw",
+    "Propagation",
     "RandomPart",
     "Receivers",
     "Rician",
+    "SettingError",
+    "Sites",
+    "Subband",
     "Tier",
+    "TierPropagation",
     "Users",
 ]

@@ -1,4 +1,4 @@
-"""Who serves whom: a user picks the BS with the largest ψ·r^-α (the paper's DGUA)."""
+"""Who serves whom: a user picks the BS with the largest ψ × coupling gain (the paper's DGUA)."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,10 +15,11 @@ RandomPart = Literal["none", "shadowing", "gain"] | LogNormal
 
 @dataclass(frozen=True)
 class LinkRule:
-    """ψ = the tier's weight × a random part."""
+    """ψ = the tier's weight × a random part, and with `mean_gain` × E[H] in the pair's state."""
 
     weights: tuple[float, ...]
     random: RandomPart = "none"
+    mean_gain: bool = False
 
     def __post_init__(self) -> None:
         if not all(0 < weight < math.inf for weight in self.weights):
@@ -39,35 +40,50 @@ class LinkRule:
 class Association:
     """A rule for each link. The tiers' biases multiply the downlink weights.
 
-    Without an uplink rule the links are coupled: a user sends to the BS that it listens to.
+    Without an uplink rule the links are coupled: a user has one BS for both.
     """
 
     downlink: LinkRule
     uplink: LinkRule | None = None
 
 
-def _mdroa(powers: Sequence[float], channels: Sequence[Channel]) -> Association:
-    mean_gains = tuple(channel.moment(1) for channel in channels)
-    received = tuple(power * gain for power, gain in zip(powers, mean_gains, strict=True))
-    return Association(LinkRule(received), LinkRule(mean_gains))
+def _equal(powers: Sequence[float]) -> tuple[float, ...]:
+    return (1.0,) * len(powers)
 
 
-def _droa(powers: Sequence[float], channels: Sequence[Channel]) -> Association:
-    return Association(LinkRule(tuple(powers), "gain"), LinkRule((1.0,) * len(powers), "gain"))
+def _mdroa(powers: Sequence[float]) -> Association:
+    """The largest mean received power on each link (the paper's MDROA)."""
+    return Association(LinkRule(tuple(powers), mean_gain=True), LinkRule(_equal(powers), mean_gain=True))
 
 
-def _coupled(powers: Sequence[float], channels: Sequence[Channel]) -> Association:
-    return Association(_mdroa(powers, channels).downlink)
+def _droa(powers: Sequence[float]) -> Association:
+    """The largest instantaneous received power on each link (the paper's DROA)."""
+    return Association(LinkRule(tuple(powers), "gain"), LinkRule(_equal(powers), "gain"))
 
 
-def _nearest(powers: Sequence[float], channels: Sequence[Channel]) -> Association:
-    equal = LinkRule((1.0,) * len(powers))
-    return Association(equal, equal)
+def _coupled(powers: Sequence[float]) -> Association:
+    return Association(_mdroa(powers).downlink)
 
 
-ASSOCIATION_PRESETS: dict[str, Callable[[Sequence[float], Sequence[Channel]], Association]] = {
+def _nearest(powers: Sequence[float]) -> Association:
+    return Association(LinkRule(_equal(powers)), LinkRule(_equal(powers)))
+
+
+def _rsrp(powers: Sequence[float]) -> Association:
+    """The largest reference signal received power, which averages out fading but not shadowing."""
+    return Association(LinkRule(tuple(powers), "shadowing"))
+
+
+def _rsrp_decoupled(powers: Sequence[float]) -> Association:
+    return Association(_rsrp(powers).downlink, LinkRule(_equal(powers), "shadowing"))
+
+
+# Each takes the tiers' powers.
+ASSOCIATION_PRESETS: dict[str, Callable[[Sequence[float]], Association]] = {
     "mdroa": _mdroa,
     "droa": _droa,
     "coupled": _coupled,
     "nearest": _nearest,
+    "rsrp": _rsrp,
+    "rsrp_decoupled": _rsrp_decoupled,
 }

@@ -1,12 +1,32 @@
-"""One spelling for each physical network, so that equal networks get equal hashes and equal digits."""
+"""One spelling for each physical network, so that equal networks get equal hashes and equal digits.
+
+Both the canonical form and the fingerprints walk the dataclasses' fields, so a new field is never forgotten.
+"""
 
 import hashlib
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import MISSING, fields, is_dataclass, replace
+from functools import cache, lru_cache
+from typing import Any, TypeVar
 
 from fdcore.network.association import Association, LinkRule
 from fdcore.network.channel import Channel, LogNormal
-from fdcore.network.model import Network, PowerControl, Receivers, Tier, Users
+from fdcore.network.model import VARIANT_FIELDS, Network, Tier
+from fdcore.network.support import Support, unsupported
+
+T = TypeVar("T")
+
+# The fields that format 1 spells in a fixed text. Each later one is appended when away from its default.
+_FORMAT_1: Support = frozenset(
+    {
+        *("tiers.density", "tiers.power", "tiers.bias", "tiers.channel"),
+        *("users.density", "users.power"),
+        *("users.power_control", "users.power_control.target", "users.power_control.compensation"),
+        *("path_loss_exponent", "path_loss_at_1m", "channel", "association", "downlink_activity"),
+        *("fd_fraction", "self_interference", "noise"),
+    }
+)
+_LABELS = frozenset({"tiers.name", "bandwidth"})  # they move no stored result
+_SPELLED = _FORMAT_1 | _LABELS
 
 
 def rounded(value: float) -> float:
@@ -18,14 +38,48 @@ def digest(text: str) -> str:
     return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
 
+@cache
+def _declared(block: type) -> list[tuple[str, Any, bool]]:
+    """Each field's name, its default, and whether its numbers are real rather than whole."""
+    return [(field.name, field.default, "float" in str(field.type)) for field in fields(block)]
+
+
+def _rounded_fields(value: T, real: bool = False) -> T:
+    """A copy with every real number rounded, at any depth. A value at its default is that default."""
+    if isinstance(value, float) or (real and isinstance(value, int)):
+        return rounded(value)  # type: ignore[return-value]
+    if isinstance(value, tuple):
+        return tuple(_rounded_fields(item, real) for item in value)  # type: ignore[return-value]
+    block: Any = type(value)
+    if not is_dataclass(value):
+        return value
+    changes = {}
+    for name, default, is_real in _declared(block):
+        if (item := getattr(value, name)) is not default:
+            item = _rounded_fields(item, is_real)
+            at_default = default is not MISSING and item == _rounded_fields(default, is_real)
+            changes[name] = default if at_default else item
+    return replace(value, **changes)  # type: ignore[type-var]
+
+
+def _spelling(value: Any) -> str:
+    """A text for a rounded value. It leaves out fields at their defaults, so adding one changes no text."""
+    if isinstance(value, bytes):
+        return hashlib.sha256(value).hexdigest()
+    if isinstance(value, tuple):
+        return f"({' '.join(map(_spelling, value))})"
+    if not is_dataclass(value):
+        return str(value)
+    block: Any = type(value)
+    own = [name for name, default, _ in _declared(block) if getattr(value, name) != default]
+    return f"{type(value).__name__}({' '.join(f'{name}={_spelling(getattr(value, name))}' for name in own)})"
+
+
 @lru_cache(maxsize=1024)
-def _channel(channel: Channel) -> Channel:
-    fading = type(channel.fading)(*map(rounded, vars(channel.fading).values()))
-    return Channel(fading, LogNormal(rounded(channel.shadowing.sigma_db)))
-
-
-def _receivers(values: Receivers) -> Receivers:
-    return Receivers(user=rounded(values.user), bs=rounded(values.bs))
+def _channel_text(channel: Channel) -> str:
+    channel = _rounded_fields(channel)
+    law = [type(channel.fading).__name__, *vars(channel.fading).values(), channel.shadowing.sigma_db]
+    return " ".join(map(str, law))
 
 
 def _weights(rule: LinkRule) -> list[float]:
@@ -33,86 +87,98 @@ def _weights(rule: LinkRule) -> list[float]:
     return [rounded(weight / largest) for weight in rule.weights]
 
 
-def _tier_values(network: Network) -> list[tuple[float, float, float, float, Channel]]:
+def _tier_values(network: Network) -> list[tuple[float, float, float, float, str]]:
+    """Each tier's density, power, downlink weight, uplink weight and channel."""
     if any(rounded(value) != value for tier in network.tiers for value in (tier.power, tier.bias)):
         # Round before the weights are derived, or digits past the twelfth could tip theirs.
         tiers = (replace(tier, power=rounded(tier.power), bias=rounded(tier.bias)) for tier in network.tiers)
         network = replace(network, tiers=tuple(tiers))
     weights = _weights(network.rules.downlink), _weights(network.rules.uplink)
     return [
-        (rounded(tier.density), float(tier.power), downlink, uplink, _channel(channel))
+        (rounded(tier.density), float(tier.power), downlink, uplink, _channel_text(channel))
         for tier, downlink, uplink, channel in zip(network.tiers, *weights, network.channels, strict=True)
     ]
 
 
-def _order(values: list[tuple[float, float, float, float, Channel]]) -> list[int]:
-    return sorted(range(len(values)), key=lambda tier: (values[tier][:4], _describe(values[tier][4])))
-
-
-@lru_cache(maxsize=1024)
-def _describe(channel: Channel) -> str:
-    law = [type(channel.fading).__name__, *vars(channel.fading).values(), channel.shadowing.sigma_db]
-    return " ".join(map(str, law))
-
-
 def tier_order(network: Network) -> list[int]:
-    """For each tier of `canonical(network)`, its place in `network.tiers`."""
-    return _order(_tier_values(network))
+    """For each tier of `canonical(network)`, its place in `network.tiers`.
+
+    What places the sites ranks first, so that the order, and with it a drop, survives a change of power.
+    """
+    values = _tier_values(network)
+
+    def rank(number: int) -> tuple[Any, ...]:
+        tier, (density, *rest) = network.tiers[number], values[number]
+        own = replace(tier, name="", bias=1.0, channel=None, propagation=replace(tier.propagation, tiers=()))
+        return (
+            density,
+            _spelling(_rounded_fields(tier.layout)),
+            tier.height,
+            rest,
+            _spelling(_rounded_fields(own)),
+        )
+
+    densities = [density for density, *_ in values]
+    distinct = len(set(densities)) == len(densities)
+    return sorted(range(len(values)), key=densities.__getitem__ if distinct else rank)
 
 
 def canonical(network: Network) -> Network:
     """The same network with values rounded, tiers unnamed and sorted, and presets and biases spelled out."""
-    values = _tier_values(network)
-    densities, powers, downlink, uplink, channels = zip(
-        *(values[tier] for tier in _order(values)), strict=True
-    )
+    values, order, users = _tier_values(network), tier_order(network), network.users
 
-    def rule(weights: tuple[float, ...], original: LinkRule) -> LinkRule:
-        random = original.random
-        return LinkRule(
-            weights, LogNormal(rounded(random.sigma_db)) if isinstance(random, LogNormal) else random
+    def tier(number: int) -> Tier:
+        own = network.tiers[number]
+        toward = sorted(
+            ((order.index(other), law) for other, law in own.propagation.tiers), key=lambda x: x[0]
         )
+        propagation = replace(own.propagation, tiers=tuple(toward))
+        return replace(own, name="", bias=1.0, channel=network.channels[number], propagation=propagation)
 
-    control = network.users.power_control
-    if control:
-        control = PowerControl(target=rounded(control.target), compensation=rounded(control.compensation))
-    users = network.users
-    return Network(
-        tiers=tuple(
-            Tier(density=density, power=power, channel=channel)
-            for density, power, channel in zip(densities, powers, channels, strict=True)
-        ),
-        users=Users(density=rounded(users.density), power=rounded(users.power), power_control=control),
-        path_loss_exponent=rounded(network.path_loss_exponent),
-        channel=_channel(network.channel),
-        association=Association(
-            rule(downlink, network.rules.downlink),
-            None if network.coupled else rule(uplink, network.rules.uplink),
-        ),
-        self_interference=_receivers(network.self_interference),
-        fd_fraction=rounded(network.fd_fraction),
-        path_loss_at_1m=rounded(network.path_loss_at_1m),
-        noise=_receivers(network.noise),
-        downlink_activity=rounded(network.downlink_activity),
+    def rule(original: LinkRule, column: int) -> LinkRule:
+        return replace(original, weights=tuple(float(values[number][column]) for number in order))
+
+    if users.hot_spots:
+        users = replace(users, hot_spots=replace(users.hot_spots, tier=order.index(users.hot_spots.tier)))
+    uplink = None if network.coupled else rule(network.rules.uplink, 3)
+    association = Association(rule(network.rules.downlink, 2), uplink)
+    tiers = tuple(map(tier, order))
+    return _rounded_fields(
+        replace(network, tiers=tiers, users=users, association=association, bandwidth=None)
     )
 
 
 def fingerprints(network: Network) -> tuple[str, str]:
-    """Texts that are equal just when the physics is: one of the geometry, and one of ν, ε and noise.
+    """Texts that are equal just when the physics is: one of the geometry, and one of VARIANT_FIELDS.
 
-    They name stored results, so their form is fixed: a new setting may appear only away from its default.
+    They name stored results, so their form is fixed.
     """
-    values = _tier_values(network)
-    tiers = sorted((*tier[:4], _describe(tier[4])) for tier in values)
+    geometry, variant = _format_1(network)
+    if unsupported(network, _SPELLED):
+        network = canonical(network)
+        for keys in unsupported(network, _SPELLED):
+            value: Any = network
+            for key in keys:
+                value = value[key] if isinstance(key, int) else getattr(value, key)
+            text = f" {'.'.join(map(str, keys))}={_spelling(value)}"
+            if keys[0] in VARIANT_FIELDS:
+                variant += text
+            else:
+                geometry += text
+        if unsupported(network.geometry(), _SPELLED):  # these name tiers by position, so the order counts too
+            geometry += f" {_spelling(network.association)} {_tier_values(network)}"
+    return geometry, variant
+
+
+def _format_1(network: Network) -> tuple[str, str]:
+    tiers = sorted(_tier_values(network))
     rules = (network.rules.downlink.random, network.rules.uplink.random)
     randoms = [rounded(part.sigma_db) if isinstance(part, LogNormal) else part for part in rules]
     users, control = network.users, network.users.power_control
     numbers = [users.density, users.power, network.path_loss_exponent]
     numbers += [network.path_loss_at_1m, network.downlink_activity]
     numbers += [control.target, control.compensation] if control else []
-    geometry = (
-        f"{tiers} {randoms} {network.coupled} {_describe(_channel(network.channel))} {_digits(numbers)}"
-    )
+    geometry = f"{tiers} {randoms} {network.coupled} {_channel_text(network.channel)} {_digits(numbers)}"
     epsilon, noise = network.self_interference, network.noise
     return geometry, _digits([network.fd_fraction, epsilon.user, epsilon.bs, noise.user, noise.bs])
 
@@ -122,5 +188,5 @@ def _digits(numbers: list[float]) -> str:
 
 
 def drop_seed(network: Network, seed: int) -> int:
-    """The seed of a network's drops. It leaves out ν, ε and noise, so those do not change the drops."""
+    """The seed of a Poisson network's drops. It leaves out ν, ε and noise, so those do not change them."""
     return int(digest(f"{seed} {fingerprints(network)[0]}"), 16)

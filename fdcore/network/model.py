@@ -3,61 +3,60 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 
+from fdcore.network.antenna import Antenna
 from fdcore.network.association import ASSOCIATION_PRESETS, Association, LinkRule
 from fdcore.network.channel import Channel
-from fdcore.network.types import FloatArray, Link, PerLink
+from fdcore.network.checks import (
+    Keys,
+    SettingError,
+    require,
+    require_not_negative,
+    require_positive,
+    require_share,
+)
+from fdcore.network.layout import Area, Layout, Poisson, Sites
+from fdcore.network.propagation import (
+    Ends,
+    Law,
+    LawDefaults,
+    PowerLaw,
+    Propagation,
+    TierPropagation,
+    diverges,
+)
+from fdcore.network.types import LINKS, FloatArray, Link, PerLink
+from fdcore.network.users import Users
 
+SLOTS = "DUBXF"  # downlink, uplink, both, sub-band full duplex, and each cell's own choice
 
-def _require(holds: bool, name: str, value: object, remedy: str) -> None:
-    if not holds:
-        raise ValueError(f"{name} is {value!r}; it must be {remedy}")
+# Networks that differ only in these fields share their drops.
+VARIANT_FIELDS = ("fd_fraction", "self_interference", "noise", "co_site")
 
-
-def _require_positive(owner: object, *names: str) -> None:
-    for name in names:
-        value = getattr(owner, name)
-        _require(0 < value < math.inf, name, value, "positive and finite")
+_NO_LAWS, _NO_OWN_LAWS = Propagation(), TierPropagation()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tier:
-    """A Poisson field of like base stations. Without a `channel` it follows the network's."""
+    """Like base stations (BSs). `density` counts sites. Without a `channel` it follows the network's."""
 
     density: float
     power: float
     bias: float = 1.0
     channel: Channel | None = None
     name: str = field(default="", compare=False)
+    height: float = 0.0
+    layout: Layout = Poisson()
+    min_distance: float = 0.0  # users nearer than this to a site, on the ground, are removed
+    antenna: Antenna = Antenna()
+    propagation: TierPropagation = TierPropagation()
 
     def __post_init__(self) -> None:
-        _require_positive(self, "density", "power", "bias")
-
-
-@dataclass(frozen=True, kw_only=True)
-class PowerControl:
-    """A user sends min(its power, target · loss^compensation); loss is the path loss to its uplink BS."""
-
-    target: float
-    compensation: float
-
-    def __post_init__(self) -> None:
-        _require_positive(self, "target")
-        _require(0 <= self.compensation <= 1, "compensation", self.compensation, "from 0 to 1")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Users:
-    """The Poisson field of users (the paper's μ and Q)."""
-
-    density: float
-    power: float
-    power_control: PowerControl | None = None
-
-    def __post_init__(self) -> None:
-        _require_positive(self, "density", "power")
+        require_positive(self, "density", "power", "bias")
+        require_not_negative(self, "height", "min_distance")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +67,7 @@ class Receivers:
     bs: float = 0.0
 
     def __post_init__(self) -> None:
-        _require(0 <= self.user < math.inf and 0 <= self.bs < math.inf, "a value", self, "zero or positive")
+        require(0 <= self.user < math.inf and 0 <= self.bs < math.inf, "a value", self, "zero or positive")
 
     def of(self, link: Link) -> float:
         """The value at the end that receives `link`."""
@@ -76,11 +75,23 @@ class Receivers:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Subband:
+    """An `X` slot: the uplink's share of the band, and the share of cross-link power that leaks across."""
+
+    uplink_share: float = 0.2
+    leakage: Receivers = Receivers(user=10**-2.8, bs=10**-4.25)
+
+    def __post_init__(self) -> None:
+        require(0 < self.uplink_share < 1, "uplink_share", self.uplink_share, "between 0 and 1")
+        require_share(self.leakage, "user", "bs")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Network:
     """A multi-tier cellular network.
 
     `self_interference` is the paper's (ε₀, ε*) and `fd_fraction` its ν. The path gain at r metres is
-    r^-α / `path_loss_at_1m`. `bandwidth`, in Hz, only converts rates to bit/s.
+    r^-α / `path_loss_at_1m`, unless `propagation` gives a law. `bandwidth`, in Hz, converts rates to bit/s.
     """
 
     tiers: tuple[Tier, ...]
@@ -94,21 +105,128 @@ class Network:
     noise: Receivers = Receivers()
     downlink_activity: float = 1.0
     bandwidth: float | None = None
+    carrier: float | None = None
+    propagation: Propagation = Propagation()
+    max_distance: float | None = None  # nodes farther apart on the ground do not couple
+    area: Area | None = None
+    co_site: float | None = None  # leakage between a site's sectors; by default `self_interference.bs`
+    frame: str = "B"
+    subband: Subband = Subband()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tiers", tuple(self.tiers))
         alpha, epsilon, rule = self.path_loss_exponent, self.self_interference, self.association
-        _require(len(self.tiers) > 0, "tiers", self.tiers, "one tier or more")
-        _require(2 < alpha < math.inf, "path_loss_exponent", alpha, "above 2")
-        _require(epsilon.user <= 1 and epsilon.bs <= 1, "self_interference", epsilon, "at most 1")
-        _require(0 <= self.fd_fraction <= 1, "fd_fraction", self.fd_fraction, "from 0 to 1")
-        _require(0 <= self.downlink_activity <= 1, "downlink_activity", self.downlink_activity, "from 0 to 1")
-        _require_positive(self, "path_loss_at_1m")
+        require(len(self.tiers) > 0, "tiers", self.tiers, "one tier or more")
+        require(2 < alpha < math.inf, "path_loss_exponent", alpha, "above 2")
+        require(epsilon.user <= 1 and epsilon.bs <= 1, "self_interference", epsilon, "at most 1")
+        require_positive(self, "path_loss_at_1m", "carrier", "max_distance")
+        require_share(self, "fd_fraction", "downlink_activity", "co_site")
+        known = bool(self.frame) and not self.frame.strip(SLOTS)
+        require(known, "frame", self.frame, f"a pattern of the letters {', '.join(SLOTS)}")
         if isinstance(rule, str):
-            _require(rule in ASSOCIATION_PRESETS, "association", rule, " or ".join(ASSOCIATION_PRESETS))
+            require(rule in ASSOCIATION_PRESETS, "association", rule, " or ".join(ASSOCIATION_PRESETS))
         else:
             counts = {len(link.weights) for link in (rule.downlink, rule.uplink) if link}
-            _require(counts == {len(self.tiers)}, "association", rule, "given one weight a tier")
+            require(counts == {len(self.tiers)}, "association", rule, "given one weight a tier")
+        self._check_places()
+        if self.has_laws:
+            self._check_laws()
+
+    def _check_places(self) -> None:
+        for number, tier in enumerate(self.tiers):
+            try:
+                tier.layout.check(tier.density)
+            except SettingError as error:
+                raise SettingError(("tiers", number, *error.keys), error.problem) from None
+            if not self.area and isinstance(tier.layout, Sites):
+                raise SettingError(("tiers", number, "layout"), "has given sites; add the network's `area`")
+        indoor, hot_spots = self.users.indoor, self.users.hot_spots
+        if indoor and indoor.loss_db is None and not self.carrier:
+            raise SettingError(
+                ("users", "indoor"), "needs the carrier; add `carrier: 4 GHz`, or a fixed `loss`"
+            )
+        if hot_spots and not 0 <= hot_spots.tier < len(self.tiers):
+            raise SettingError(("users", "hot_spots", "tier"), "is no tier of the network; name one of them")
+
+    def _check_laws(self) -> None:
+        for first, second in combinations_with_replacement([*range(len(self.tiers)), None], 2):
+            keys, law, ends = (
+                self._stated_law(first, second)[0],
+                self.law(first, second),
+                self.ends(first, second),
+            )
+            if law.needs_carrier and not self.carrier:
+                raise SettingError(keys, "needs the carrier; add `carrier: 4 GHz` to the network")
+            if law.least_height is not None and ends.low <= law.least_height:
+                raise SettingError(
+                    keys,
+                    f"needs both ends above {law.least_height:g} m; give the users a `height` such as 1.5 m, "
+                    "and each tier one such as 25 m",
+                )
+            if not (self.max_distance or self.area) and diverges(law, ends):
+                raise SettingError(
+                    keys,
+                    "falls no faster than distance⁻², so an infinite network has infinite interference; add "
+                    "`max_distance` to the network, or a breakpoint to an exponent above 2",
+                )
+
+    @property
+    def has_laws(self) -> bool:
+        """Whether any pair follows another law than the single slope."""
+        return self.propagation != _NO_LAWS or any(tier.propagation != _NO_OWN_LAWS for tier in self.tiers)
+
+    def leading_tier(self, first: int, second: int) -> int:
+        """Whose law and channel hold between BSs of two tiers: the higher, then the stronger."""
+
+        def rank(number: int) -> tuple[float, float, float, str]:
+            tier = self.tiers[number]
+            return (
+                tier.height,
+                tier.power,
+                -tier.density,
+                repr((self.channels[number], tier.propagation.bs_bs)),
+            )
+
+        return max(first, second, key=rank)
+
+    def _stated_law(self, first: int | None, second: int | None) -> tuple[Keys, Law | None, Channel]:
+        """Where the law between two kinds of node is stated, the law, and the channel that it defaults to."""
+        if first is None or second is None:
+            number, kind = first if second is None else second, "bs_user"
+            if number is None:
+                return ("propagation", "user_user"), self.propagation.user_user, self.channel
+        else:
+            number, kind = self.leading_tier(first, second), "bs_bs"
+            entries = [
+                (("tiers", one, "propagation", "tiers", other), law)
+                for one, other in ((first, second), (second, first))
+                for toward, law in self.tiers[one].propagation.tiers
+                if toward == other
+            ]
+            if len({law for _, law in entries}) > 1:
+                raise SettingError(
+                    entries[-1][0], "differs from that tier's law toward this one; keep only one"
+                )
+            if entries:
+                return *entries[0], self.channels[number]
+        if own := getattr(self.tiers[number].propagation, kind):
+            return ("tiers", number, "propagation", kind), own, self.channels[number]
+        return ("propagation", kind), getattr(self.propagation, kind), self.channels[number]
+
+    def law(self, first: int | None, second: int | None) -> Law:
+        """The whole law between two kinds of node: a tier by its position, or None for the users."""
+        _, law, channel = self._stated_law(first, second)
+        defaults = LawDefaults(self.path_loss_exponent, self.path_loss_at_1m, channel, self.carrier)
+        return (law or PowerLaw()).completed(defaults)
+
+    def ends(self, first: int | None, second: int | None) -> Ends:
+        """The heights of two kinds of node, with users outdoors."""
+        heights = [self.users.height if kind is None else self.tiers[kind].height for kind in (first, second)]
+        return Ends(max(heights), min(heights))
+
+    @property
+    def co_site_leakage(self) -> float:
+        return self.self_interference.bs if self.co_site is None else self.co_site
 
     @property
     def delta(self) -> float:
@@ -125,27 +243,34 @@ class Network:
 
     @property
     def channels(self) -> tuple[Channel, ...]:
-        """The law of each tier's links. Interference from users follows `channel`."""
+        """The fading and shadowing between each tier's BSs and the users."""
         return tuple(tier.channel or self.channel for tier in self.tiers)
 
     @cached_property
     def _association(self) -> Association:
         if isinstance(self.association, Association):
             return self.association
-        return ASSOCIATION_PRESETS[self.association]([tier.power for tier in self.tiers], self.channels)
+        return ASSOCIATION_PRESETS[self.association]([tier.power for tier in self.tiers])
 
     @property
     def coupled(self) -> bool:
-        """Whether each user sends to the BS that it listens to."""
+        """Whether each user has one BS for both links."""
         return self._association.uplink is None
 
     @cached_property
     def rules(self) -> PerLink[LinkRule]:
         """Each link's rule with presets and biases worked in."""
-        rule = self._association.downlink
+        rule, uplink = self._with_mean_gains(self._association.downlink), self._association.uplink
         weights = tuple(tier.bias * weight for tier, weight in zip(self.tiers, rule.weights, strict=True))
-        downlink = LinkRule(weights, rule.random)
-        return PerLink(downlink, self._association.uplink or downlink)
+        downlink = replace(rule, weights=weights)
+        return PerLink(downlink, self._with_mean_gains(uplink) if uplink else downlink)
+
+    def _with_mean_gains(self, rule: LinkRule) -> LinkRule:
+        """Under the single slope, E[H] is one number a tier, and so a part of its weight."""
+        if not rule.mean_gain or self.has_laws:
+            return rule
+        pairs = zip(rule.weights, self.channels, strict=True)
+        return LinkRule(tuple(weight * channel.moment(1) for weight, channel in pairs), rule.random)
 
     def bias_moments(self, link: Link, order: float) -> FloatArray:
         """E[ψ^order] for each tier."""
@@ -154,20 +279,24 @@ class Network:
         return np.asarray(np.array(rule.weights) ** order * random)
 
     def unbounded_links(self) -> list[Link]:
-        """The links that hear no interference and no noise, and so have an infinite rate."""
+        """The links that suffer no interference and no noise, and so have an infinite rate."""
         if self.downlink_activity > 0 or self.fd_fraction > 0:
             return []
-        links: list[Link] = ["dl", "ul"]
-        return [link for link in links if self.noise.of(link) == self.self_interference.of(link) == 0]
+        residual = self.self_interference
+        if self.users.duplex == "half":
+            residual = replace(residual, user=0.0)
+        return [link for link in LINKS if self.noise.of(link) == residual.of(link) == 0]
 
     def half_duplex(self) -> "Network":
         """The paper's half duplex: ν = 0 and no self-interference."""
-        return replace(self, fd_fraction=0.0, self_interference=Receivers())
+        return replace(self, fd_fraction=0.0, self_interference=Receivers(), co_site=None)
 
     def tdd_uplink(self) -> "Network":
-        """The uplink slot of synchronous TDD: every cell's user sends and no BS does."""
-        return replace(self, fd_fraction=1.0, downlink_activity=0.0, self_interference=Receivers())
+        """The uplink slot of synchronous TDD: every cell's user transmits and no BS does."""
+        return replace(
+            self, fd_fraction=1.0, downlink_activity=0.0, self_interference=Receivers(), co_site=None
+        )
 
     def geometry(self) -> "Network":
         """This network with ν, ε and noise at their defaults. Networks that share it share their drops."""
-        return replace(self, fd_fraction=1.0, self_interference=Receivers(), noise=Receivers())
+        return replace(self, **{name: getattr(Network, name) for name in VARIANT_FIELDS})

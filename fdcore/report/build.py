@@ -11,7 +11,7 @@ from fdcore.report.chart import Chart
 from fdcore.report.claims import judge
 from fdcore.report.figures import charts_of
 from fdcore.report.results import Results, load
-from fdcore.sweep.names import file_names
+from fdcore.sweep.tables.names import file_names
 
 _MOST_FIGURES = 150  # keeps the page under 20 MB, and the drawing within minutes
 _FIGURES_A_PROCESS = 5  # fewer do not repay its start

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fdcore.network import FloatArray
-from fdcore.sweep.columns import Table
+from fdcore.sweep.tasks.columns import Table
 
 Dash = tuple[float, ...]  # lengths on and off, in line widths; empty for a solid line
 

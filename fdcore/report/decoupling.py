@@ -5,7 +5,7 @@ import pandas as pd
 
 from fdcore.report.results import Results, best_method
 from fdcore.report.wording import percentile
-from fdcore.sweep.columns import PERCENTILES, RATES
+from fdcore.sweep.tasks.columns import PERCENTILES, RATES
 
 
 def uplink_over_coupled(results: Results) -> pd.DataFrame | None:

@@ -24,7 +24,7 @@ from PIL import Image
 
 from fdcore.report import style
 from fdcore.report.chart import Bars, Curve, Heat, Level, Look, Mark, Panel, Plate, Scale, Shapes, Tag
-from fdcore.report.lettering import Lettering, ems
+from fdcore.report.fonts import Lettering, ems
 from fdcore.report.wording import number, scientific
 
 _COLUMN, _PAGE = 3.5, 7.16  # inches, as in IEEE journals

@@ -19,8 +19,8 @@ from fdcore.report.wording import (
     percents,
     span,
 )
-from fdcore.sweep import columns
-from fdcore.sweep.columns import Table
+from fdcore.sweep.tasks import columns
+from fdcore.sweep.tasks.columns import Table
 
 _MOST_CASES = 4  # that are told one by one
 

@@ -9,7 +9,7 @@ from fdcore.network import LINKS
 from fdcore.report.dimensions import evenly
 from fdcore.report.results import Results
 from fdcore.report.wording import capital, estimate, name, number, percent
-from fdcore.sweep.columns import BREAK_EVEN, NETWORK_QUEUES, RATES, STABILITY, TABLES
+from fdcore.sweep.tasks.columns import BREAK_EVEN, NETWORK_QUEUES, RATES, STABILITY, TABLES
 
 _MOST_ROWS = 72
 _UNCONVERGED = " †"

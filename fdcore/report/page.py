@@ -18,7 +18,7 @@ from fdcore.report.draw import Preview
 from fdcore.report.findings import findings
 from fdcore.report.listings import listings, unconverged
 from fdcore.report.results import Results
-from fdcore.sweep.columns import TABLES
+from fdcore.sweep.tasks.columns import TABLES
 
 _IMAGE_BYTES = 11_000_000  # past this, the page links to images in place of holding them
 _CONFIG_CHARACTERS = 2_000_000  # shared among the scenarios

@@ -13,9 +13,9 @@ from fdcore.config import Scenario, Sweep
 from fdcore.network import Network
 from fdcore.report.dimensions import Dimension, Value, assign_slots, of_axis
 from fdcore.report.wording import METHODS, number, span
-from fdcore.sweep import columns
-from fdcore.sweep.columns import TABLES, Table
-from fdcore.sweep.csv_tables import read_table
+from fdcore.sweep.tables.csv_tables import read_table
+from fdcore.sweep.tasks import columns
+from fdcore.sweep.tasks.columns import TABLES, Table
 
 # Tables without a `converged` column take it from one that rests on the same samples.
 _SAME_SAMPLES = {

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fdcore.config import Sweep
-from fdcore.sweep import pieces
+from fdcore.sweep.execution.run import RUN_NAME
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.pieces import Address
-from fdcore.sweep.plan import expand
-from fdcore.sweep.run import RUN_NAME
-from fdcore.sweep.store import Store
+from fdcore.sweep.planning.plan import expand
+from fdcore.sweep.store import pieces
+from fdcore.sweep.store.pieces import Address
+from fdcore.sweep.store.records import Store
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fdcore import analytic
-from fdcore.config import ConfigError, build_network, describe, load, parse, quantities
-from fdcore.config.paths import all_paths
+from fdcore.config import ConfigError, build_network, describe, load, parse
+from fdcore.config.expansion.paths import all_paths
+from fdcore.config.syntax import quantities
 from fdcore.montecarlo.simulate import simulate_drops
 from fdcore.montecarlo.window import choose_window
 from fdcore.network import ASSOCIATION_PRESETS, BeyondLimitsError

@@ -8,8 +8,9 @@ import pytest
 from jsonschema import Draft202012Validator
 from ruamel.yaml import YAML
 
-from fdcore.config import json_schema, limits, load, quantities
-from fdcore.config.paths import all_paths
+from fdcore.config import json_schema, limits, load
+from fdcore.config.expansion.paths import all_paths
+from fdcore.config.syntax import quantities
 from tests.config.samples import CLEAN, edited, write
 
 ROOT = Path(__file__).parents[2]

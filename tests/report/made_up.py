@@ -7,8 +7,8 @@ import numpy as np
 
 from fdcore.config import parse
 from fdcore.report import results
-from fdcore.sweep import columns
-from fdcore.sweep.csv_tables import TableWriter
+from fdcore.sweep.tables.csv_tables import TableWriter
+from fdcore.sweep.tasks import columns
 
 NETWORK = {
     "tiers": {"macro": {"density": 1, "power": 40}, "small": {"density": 50, "power": 1}},

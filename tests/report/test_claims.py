@@ -1,7 +1,7 @@
 import pytest
 
 from fdcore.report.claims import judge, verdicts
-from fdcore.sweep import columns
+from fdcore.sweep.tasks import columns
 from tests.report.made_up import (
     HALF_DUPLEX,
     LINKS,

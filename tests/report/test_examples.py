@@ -6,7 +6,7 @@ from fdcore.config import load
 from fdcore.config.tasks import TASKS
 from fdcore.report.claims import judge
 from fdcore.report.figures import charts_of
-from fdcore.sweep.columns import TABLES
+from fdcore.sweep.tasks.columns import TABLES
 from tests.report.made_up import every_row, write
 from tests.runs import ROOT, fdcore
 

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fdcore.config.models import FIGURES
+from fdcore.config.keys.scenarios import FIGURES
 from fdcore.config.tasks import TASKS
 from fdcore.report import style
 from fdcore.report.chart import Bars, Curve, Heat, Shapes
 from fdcore.report.figures import PAPER_FIGURES, charts_of
 from fdcore.report.findings import findings
 from fdcore.report.listings import listings
-from fdcore.sweep import columns
+from fdcore.sweep.tasks import columns
 from tests.report.made_up import (
     HALF_DUPLEX,
     NETWORK,

@@ -11,7 +11,7 @@ from fdcore.config import load
 from fdcore.config.tasks import TASKS
 from fdcore.report import build, draw, page, render
 from fdcore.report.figures import charts_of
-from fdcore.report.lettering import Lettering
+from fdcore.report.fonts import Lettering
 from tests.report.made_up import NETWORK, config, every_row, rate_rows, write
 
 NAMES = [

@@ -2,7 +2,7 @@
 
 from fdcore.config import parse
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.outputs import Outputs
+from fdcore.sweep.tables.publication import Outputs
 from tests.runs import small_config
 
 SWEEP = parse(small_config())

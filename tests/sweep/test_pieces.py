@@ -10,7 +10,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from zarr.codecs import Crc32cCodec, ZstdCodec
 
-from fdcore.sweep import pieces
+from fdcore.sweep.store import pieces
 from tests.runs import ROOT
 
 

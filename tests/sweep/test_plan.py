@@ -2,8 +2,8 @@ import pytest
 
 from fdcore.config import ConfigError, parse
 from fdcore.sweep.options import Options
-from fdcore.sweep.packing import pack
-from fdcore.sweep.plan import expand, price
+from fdcore.sweep.planning.packing import pack
+from fdcore.sweep.planning.plan import expand, price
 from tests.runs import small_config
 
 

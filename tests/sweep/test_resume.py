@@ -11,16 +11,16 @@ import pytest
 from fdcore import montecarlo
 from fdcore.config import parse
 from fdcore.sweep.errors import RunError
+from fdcore.sweep.execution.job import JobRunner
+from fdcore.sweep.execution.workers import workers
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.garbage import Garbage
-from fdcore.sweep.job import JobRunner
 from fdcore.sweep.options import Options
-from fdcore.sweep.packing import pack
-from fdcore.sweep.plan import expand, price
-from fdcore.sweep.results import is_done
-from fdcore.sweep.store import Store
+from fdcore.sweep.planning.packing import pack
+from fdcore.sweep.planning.plan import expand, price
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.results import is_done
 from fdcore.sweep.tasks import TASKS
-from fdcore.sweep.workers import workers
 from tests.cases import paper
 from tests.runs import finish, small_config, stored
 

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import fdcore
 from fdcore.config import parse
 from fdcore.config.tasks import TASKS as CONFIG_TASKS
-from fdcore.sweep.columns import RATES
-from fdcore.sweep.csv_tables import read_table
-from fdcore.sweep.names import file_names, from_cell, to_cell
+from fdcore.sweep.tables.csv_tables import read_table
+from fdcore.sweep.tables.names import file_names, from_cell, to_cell
 from fdcore.sweep.tasks import TASKS
+from fdcore.sweep.tasks.columns import RATES
 from tests.cases import paper, paper_block
 from tests.runs import finish, small_config
 

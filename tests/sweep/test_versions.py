@@ -16,9 +16,9 @@ import sys
 import pytest
 
 from fdcore.config import load
-from fdcore.sweep.plan import expand
-from fdcore.sweep.results import is_done
-from fdcore.sweep.store import Store
+from fdcore.sweep.planning.plan import expand
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.results import is_done
 from fdcore.sweep.tasks import TASKS
 from tests.runs import ROOT, stored
 

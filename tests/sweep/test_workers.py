@@ -8,11 +8,11 @@ import pytest
 
 from fdcore.config import parse
 from fdcore.montecarlo.simulate import SCHEDULE
-from fdcore.sweep.plan import expand
-from fdcore.sweep.results import lookup
-from fdcore.sweep.store import Store
+from fdcore.sweep.execution.workers import workers
+from fdcore.sweep.planning.plan import expand
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.results import lookup
 from fdcore.sweep.tasks import TASKS
-from fdcore.sweep.workers import workers
 from tests.runs import finish, small_config, stored
 
 PATIENCE = 60  # seconds; reached only if the threads are stuck

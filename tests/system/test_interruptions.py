@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from fdcore.sweep.execution.run import Run
 from fdcore.sweep.files import read_json
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.run import Run
-from fdcore.sweep.store import Store
+from fdcore.sweep.store.records import Store
 from tests.runs import FDCORE, fdcore, piece_count, small_config, started, stored, tables_in, wait_for, write
 
 pytestmark = pytest.mark.slow

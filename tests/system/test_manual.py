@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from fdcore.sweep.columns import TABLES
+from fdcore.sweep.tasks.columns import TABLES
 from tests.manual import follow
 from tests.runs import ROOT
 

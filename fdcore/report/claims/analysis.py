@@ -7,7 +7,7 @@ from fdcore.network.identity import fingerprints
 from fdcore.report.claims.evidence import Evidence, Reading, duplex_mode
 from fdcore.report.claims.verdicts import Check, Claim, Test
 from fdcore.report.wording import capital, name
-from fdcore.sweep.columns import CELLS
+from fdcore.sweep.tasks.columns import CELLS
 
 _NON_VOID_TOLERANCE = 0.02
 _TIGHT = 0.05

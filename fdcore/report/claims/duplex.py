@@ -15,7 +15,7 @@ from fdcore.report.layout import floats
 from fdcore.report.results import Results
 from fdcore.report.wording import SIMULATED, capital, name, percent, percents
 from fdcore.scheduling.polygons import contains
-from fdcore.sweep.columns import BEST_FRACTION, NETWORK_QUEUES, REGIONS, STABILITY, SUM_RATES, Table
+from fdcore.sweep.tasks.columns import BEST_FRACTION, NETWORK_QUEUES, REGIONS, STABILITY, SUM_RATES, Table
 
 _FRACTION = 0.25
 _ALGORITHMS = {"downlink_opportunistic": "dl", "uplink_opportunistic": "ul"}  # and the link that each favours

@@ -12,7 +12,7 @@ from fdcore.network.identity import fingerprints
 from fdcore.report.claims.verdicts import Check
 from fdcore.report.results import Results
 from fdcore.report.wording import METHODS
-from fdcore.sweep.columns import PERCENTILES, RATES, Table
+from fdcore.sweep.tasks.columns import PERCENTILES, RATES, Table
 
 Key = tuple[str, str]
 CELL_EDGE = 5  # per cent

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from fdcore.report.chart import Chart
 from fdcore.report.figures import break_even, drop, link_queues, network_queues, rates, regions
 from fdcore.report.results import Results
-from fdcore.sweep import columns
-from fdcore.sweep.columns import Table
+from fdcore.sweep.tasks import columns
+from fdcore.sweep.tasks.columns import Table
 
 Maker = Callable[[Results], Iterator[Chart]]
 

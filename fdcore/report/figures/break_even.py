@@ -7,7 +7,7 @@ from fdcore.report.dimensions import numbers, words
 from fdcore.report.layout import Measure, arrange
 from fdcore.report.results import Results
 from fdcore.report.wording import count, name, span
-from fdcore.sweep.columns import BREAK_EVEN, DUPLEX_GAIN
+from fdcore.sweep.tasks.columns import BREAK_EVEN, DUPLEX_GAIN
 
 _GAIN = Measure("gain", "Duplex gain over TDD", limits=(None, None), level=1)
 _MEANING = "At 1, full duplex breaks even with synchronous TDD; 2 would double it."

@@ -14,7 +14,7 @@ from fdcore.report.figures.link_queues import each_point
 from fdcore.report.layout import floats
 from fdcore.report.results import Results
 from fdcore.report.wording import capital, name
-from fdcore.sweep.columns import DROP_STATIONS, DROP_USERS
+from fdcore.sweep.tasks.columns import DROP_STATIONS, DROP_USERS
 
 _STATIONS_IN_VIEW = 32
 _MOST_USERS = 300

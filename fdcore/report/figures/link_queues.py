@@ -13,7 +13,7 @@ from fdcore.report.figures.regions import REGION_KEYS
 from fdcore.report.layout import floats, grid_columns
 from fdcore.report.results import Results
 from fdcore.report.wording import capital, name, number, scientific
-from fdcore.sweep.columns import BACKLOGS, REGIONS, STABILITY, STABLE_REGIONS
+from fdcore.sweep.tasks.columns import BACKLOGS, REGIONS, STABILITY, STABLE_REGIONS
 
 PREDICTED = ("Predicted stable on one link", Look("#9a9a9a", fill="#e6e6e6", width=0.6))
 _SUP = ("Upper region, sup", Look(REGION_KEYS["sup"][1].colour, style.SOLID, width=1.0))

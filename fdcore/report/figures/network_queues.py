@@ -20,7 +20,7 @@ from fdcore.report.figures.rates import LINK
 from fdcore.report.layout import Measure, arrange, floats, grid_columns
 from fdcore.report.results import Results
 from fdcore.report.wording import capital, name, number, percent
-from fdcore.sweep.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
+from fdcore.sweep.tasks.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
 
 _SIMULATED = words("method", "method", ["montecarlo"])
 _LINKS_IN_VIEW = 60

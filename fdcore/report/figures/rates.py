@@ -13,7 +13,7 @@ from fdcore.report.dimensions import Dimension, numbers, words
 from fdcore.report.layout import Measure, arrange
 from fdcore.report.results import Results
 from fdcore.report.wording import SIMULATED, capital, listing, name, percentile
-from fdcore.sweep.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
+from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
 
 LINK = words("link", "link", LINKS)
 _WIDE = 200  # rates that span a larger ratio get a log scale

@@ -11,7 +11,7 @@ from fdcore.report.dimensions import Dimension, Value, choices, numbers, thin, w
 from fdcore.report.layout import Measure, arrange, crosses, finish, floats, grid_columns
 from fdcore.report.results import Results
 from fdcore.report.wording import name
-from fdcore.sweep.columns import BEST_FRACTION, REGIONS, SUM_RATES
+from fdcore.sweep.tasks.columns import BEST_FRACTION, REGIONS, SUM_RATES
 
 TRAFFIC = words("traffic", "traffic", ("dl", "ul"), lambda link: f"{name(link).capitalize()}-heavy traffic")
 _MODELS = words(

@@ -12,8 +12,8 @@ from fdcore.config import Scenario
 from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.identity import rounded
-from fdcore.sweep.columns import Table
-from fdcore.sweep.units import Unit, make_unit
+from fdcore.sweep.tasks.columns import Table
+from fdcore.sweep.tasks.units import Unit, make_unit
 
 Rates = Sequence[PerLink[float]]  # of a unit's needs, in order
 Row = tuple[Table, Sequence[Any]]

@@ -7,9 +7,9 @@ import numpy as np
 from fdcore.montecarlo.population import populate, population_window
 from fdcore.network import FloatArray
 from fdcore.network.identity import canonical, drop_seed, tier_order
-from fdcore.sweep.columns import DROP_STATIONS, DROP_USERS
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Task, pack, unpack
-from fdcore.sweep.units import Unit
+from fdcore.sweep.tasks.columns import DROP_STATIONS, DROP_USERS
+from fdcore.sweep.tasks.units import Unit
 
 _STATIONS = 250
 

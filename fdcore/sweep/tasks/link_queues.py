@@ -8,10 +8,10 @@ from fdcore.network import FloatArray
 from fdcore.network.identity import rounded
 from fdcore.scheduling import link_queues
 from fdcore.scheduling.link_queues import ModeRates
-from fdcore.sweep.columns import BACKLOGS, STABILITY, STABLE_REGIONS
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, pack, unpack
+from fdcore.sweep.tasks.columns import BACKLOGS, STABILITY, STABLE_REGIONS
 from fdcore.sweep.tasks.rates import BuiltOnRates, needed_rates
-from fdcore.sweep.units import Unit
+from fdcore.sweep.tasks.units import Unit
 
 _VERDICTS = ("unstable", "stable", "undecided")
 

@@ -14,11 +14,11 @@ from fdcore.scheduling import network_queues
 from fdcore.scheduling.link_queues import predicted
 from fdcore.scheduling.network_queues import ModeRates, Summary, Traffic
 from fdcore.scheduling.network_queues.links import expected_links
-from fdcore.sweep.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing
+from fdcore.sweep.tasks.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
 from fdcore.sweep.tasks.link_queues import asked_loads, region_rows, resolve_load
 from fdcore.sweep.tasks.rates import BuiltOnRates, needed_rates
-from fdcore.sweep.units import Unit
+from fdcore.sweep.tasks.units import Unit
 
 _SCHEDULE = Schedule(smallest=3, largest=8)
 

@@ -15,9 +15,9 @@ from fdcore.montecarlo.tally import Tally
 from fdcore.montecarlo.window import choose_window
 from fdcore.network import LINKS, Estimate, FloatArray, Link, Network, PerLink
 from fdcore.network.identity import canonical, drop_seed, rounded, tier_order
-from fdcore.sweep.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task, pack, unpack
-from fdcore.sweep.units import Unit
+from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
+from fdcore.sweep.tasks.units import Unit
 
 
 class RateMethod(Task):

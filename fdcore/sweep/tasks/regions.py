@@ -8,10 +8,10 @@ import numpy as np
 from fdcore.network import LINKS, FloatArray
 from fdcore.network.identity import canonical
 from fdcore.scheduling import break_even, regions
-from fdcore.sweep.columns import BEST_FRACTION, BREAK_EVEN, DUPLEX_GAIN, REGIONS, SUM_RATES
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, pack, unpack
+from fdcore.sweep.tasks.columns import BEST_FRACTION, BREAK_EVEN, DUPLEX_GAIN, REGIONS, SUM_RATES
 from fdcore.sweep.tasks.rates import BuiltOnRates
-from fdcore.sweep.units import Unit
+from fdcore.sweep.tasks.units import Unit
 
 _FRACTIONS = np.arange(21) / 20
 _OUTCOMES = ("crosses", "never", "always")

@@ -1,0 +1,1 @@
+"""From checked blocks to scenarios, points and networks."""

@@ -1,0 +1,164 @@
+"""From a scenario's block to a `Scenario`."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from fdcore.config import limits
+from fdcore.config.errors import Findings, Keys, did_you_mean, either
+from fdcore.config.expansion.assembly import rules
+from fdcore.config.expansion.axes import REFUSED, count, read_axis, read_series
+from fdcore.config.expansion.layers import Settings, given
+from fdcore.config.expansion.paths import dotted, split_path
+from fdcore.config.expansion.points import Grid, Layer, check_grid
+from fdcore.config.keys.scenarios import ConfigBlock, CoverageBlock, ScenarioBlock, SchedulingBlock
+from fdcore.config.sweep import Axis, Coverage, MonteCarlo, Plot, Scenario, Scheduling
+from fdcore.config.syntax import quantities
+from fdcore.config.tasks import FIGURES, TASKS, blocks_read
+from fdcore.config.warnings import warn_of_slips
+
+
+def size(block: ScenarioBlock) -> int:
+    """The number of points, before any is made."""
+    return max(len(block.cases), 1) * math.prod(max(count(values), 1) for values in block.sweep.values())
+
+
+def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scenario:
+    block, at = config.scenarios[name], ("scenarios", name)
+    swept = [read_axis(path, values, (*at, "sweep", path), findings) for path, values in block.sweep.items()]
+    grid = Grid(
+        base=[Layer(given(config.network), ("network",)), Layer(given(block.network), (*at, "network"))],
+        swept=[axis for axis in swept if axis],
+        cases={case: Layer(given(layer), (*at, "cases", case)) for case, layer in block.cases.items()}
+        or {"": Layer({}, at)},
+    )
+    tasks = tuple(dict.fromkeys(block.tasks))
+    rates_from = {task: block.rates_from or default for task in tasks if (default := TASKS[task].rates_from)}
+    for path, axis in zip(block.sweep, swept, strict=True):
+        if axis is None:
+            findings.mark_unread(split_path(path))
+    check_grid(grid, name, tasks, rates_from, findings)
+    warn_of_slips(grid, findings)
+    _check_all_is_read(block, at, tasks, rates_from, findings)
+    axes = tuple(axis.axis for axis in grid.swept)
+    return Scenario(
+        name=name,
+        axes=axes,
+        cases=tuple(grid.cases),
+        tasks=tasks,
+        rates_from=rates_from,
+        montecarlo=_montecarlo(config, name, findings),
+        coverage=_coverage(block.coverage, (*at, "coverage"), findings) if block.coverage else None,
+        scheduling=_scheduling(block.scheduling),
+        plot=_plot(block, axes, (*at, "plot"), findings),
+        points=grid,
+        standalone={} if findings.faults else _standalone(findings.document, name, grid.settings),
+        line=findings.locate(at).line,
+    )
+
+
+def _plain(value: Any) -> Any:
+    return float(value) if isinstance(value, float) else value
+
+
+def _montecarlo(config: ConfigBlock, name: str, findings: Findings) -> MonteCarlo:
+    own = given(config.scenarios[name].montecarlo)
+    result = MonteCarlo(**{key: _plain(value) for key, value in (dict(config.montecarlo) | own).items()})
+    if result.precision == result.floor == 0:
+        at = ("scenarios", name, "montecarlo") if own.keys() & {"precision", "floor"} else ("montecarlo",)
+        findings.refuse(at, "`precision` and `floor` are both 0, which no simulation reaches; raise one")
+    return result
+
+
+def _coverage(block: CoverageBlock, at: Keys, findings: Findings) -> Coverage:
+    def levels(key: str, quantity: quantities.Quantity) -> tuple[float, ...]:
+        def read(written: Any, place: Keys) -> Any:
+            try:
+                return quantity.read(written)
+            except ValueError as error:
+                findings.refuse(place, str(error))
+                return REFUSED
+
+        if (written := getattr(block, key)) in (None, []):
+            return ()
+        if count(written) > limits.LEVELS:
+            findings.refuse((*at, key), f"has too many values; keep to the limit of {limits.LEVELS:,}")
+            return ()
+        return tuple(map(float, read_series(written, (*at, key), read, findings).values))
+
+    if all(written in (None, []) for _, written in block):
+        problem = "asks for nothing; add `thresholds_db: [-10, 0, 10]` or `percentiles: [5, 50]`"
+        findings.refuse(at, problem, unless_unread=block.known_keys())
+    coverage = Coverage(
+        levels("thresholds_db", quantities.THRESHOLD), levels("percentiles", quantities.PERCENTILE)
+    )
+    if coverage.percentiles and max(coverage.percentiles) < 1:
+        findings.warn((*at, "percentiles"), "these are per cent, so the median is 50, not 0.5")
+    return coverage
+
+
+def _scheduling(block: SchedulingBlock) -> Scheduling:
+    loads = dict.fromkeys((float(pair.ul), float(pair.dl)) for pair in block.arrivals or ())
+    return Scheduling(
+        policies=tuple(dict.fromkeys(block.policies)),
+        arrivals=tuple(loads) or None,
+        packet=float(block.packet),
+        warmup=block.warmup,
+        horizon=block.horizon,
+    )
+
+
+def _plot(block: ScenarioBlock, axes: tuple[Axis, ...], at: Keys, findings: Findings) -> Plot:
+    plot = block.plot
+    x = None if plot.x is None else dotted(split_path(plot.x))
+    paths = [dotted(split_path(path)) for path in block.sweep]
+    if x is not None and x not in paths:
+        remedy = did_you_mean(x, paths)
+        findings.refuse((*at, "x"), f"the scenario does not sweep this path; {remedy}", ("sweep",))
+    if plot.figure and set(FIGURES[plot.figure]).isdisjoint(block.tasks):
+        findings.refuse(
+            (*at, "figure"), f"has no data; add {either(FIGURES[plot.figure])} to `tasks`", ("tasks",)
+        )
+    if plot.scale and not paths:
+        findings.warn((*at, "scale"), "has no effect, as the scenario sweeps nothing")
+    for axis in axes:
+        on_x = axis.path == x or len(axes) == 1
+        if on_x and plot.scale == "log" and any(isinstance(v, float) and v <= 0 for v in axis.values):
+            findings.warn((*at, "scale"), f"a log axis cannot show 0, which `{axis.path}` takes; use linear")
+    return replace(Plot(**dict(plot)), x=x)
+
+
+def _check_all_is_read(
+    block: ScenarioBlock, at: Keys, tasks: tuple[str, ...], rates_from: dict[str, str], findings: Findings
+) -> None:
+    """Warn of each setting that none of the scenario's tasks reads."""
+    read = blocks_read(tasks, rates_from)
+    written = [(key,) for key in ("coverage", "montecarlo") if given(getattr(block, key))]
+    for keys in [*written, *(("scheduling", key) for key in given(block.scheduling))]:
+        if read.isdisjoint(names := {keys[0], ".".join(keys)}):
+            readers = [name for name, task in TASKS.items() if not names.isdisjoint(task.reads)]
+            findings.warn((*at, *keys), f"has no effect; remove it, or add {either(readers)} to `tasks`")
+    if block.rates_from and not rates_from:
+        readers = [name for name, task in TASKS.items() if task.rates_from]
+        findings.warn((*at, "rates_from"), f"has no effect; remove it, or add {either(readers)} to `tasks`")
+
+
+def _standalone(document: dict[str, Any], name: str, settings: Settings) -> dict[str, Any]:
+    """The scenario as a config of its own, with every value as it was written."""
+    own = _copy(document["scenarios"][name] or {})
+    config = {key: _copy(document[key]) for key in ("seed", "montecarlo", "report") if key in document}
+    own.pop("network", None)
+    network = _copy(settings)
+    for removed in [tier for tier, block in settings.get("tiers", {}).items() if block is None]:
+        del network["tiers"][removed]
+        for rule in rules(network).values():
+            rule.get("weights", {}).pop(removed, None)
+    return config | {"network": network, "scenarios": {name: own}}
+
+
+def _copy(node: Any) -> Any:
+    if isinstance(node, quantities.Reading):
+        return node.written
+    if isinstance(node, dict):
+        return {key: _copy(value) for key, value in node.items()}
+    return [_copy(item) for item in node] if isinstance(node, list) else node

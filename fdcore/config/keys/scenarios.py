@@ -1,0 +1,151 @@
+"""The keys of a config outside `network`: their types, defaults and descriptions."""
+
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, Field
+
+from fdcore.config import limits
+from fdcore.config.keys.network import NAMED, NetworkBlock
+from fdcore.config.sweep import MonteCarlo, Report, Scheduling
+from fdcore.config.syntax import quantities
+from fdcore.config.syntax.block import Block, OneOrMore, Text, empty_is_default, integer, number, word
+from fdcore.config.tasks import FIGURES, RATE_METHODS, TASKS
+from fdcore.scheduling.policies import POLICIES
+
+Scale = Annotated[str, word(["linear", "log"])]
+Load = Annotated[float, number(quantities.LOAD)]
+EMPTY_IS_DEFAULT = BeforeValidator(empty_is_default)
+
+
+class RangeBlock(Block):
+    """Evenly spaced values, both ends included. End points in dB are evenly spaced in dB."""
+
+    remedies: ClassVar = {
+        "step": "give the number of `points` instead",
+        "num": "did you mean `points`?",
+        "start": "did you mean `from`?",
+        "stop": "did you mean `to`?",
+    }
+
+    start: Text = Field(alias="from")
+    """The first value, with any unit that the key takes."""
+    to: Text
+    """The last value."""
+    points: Annotated[int, integer(1, limits.POINTS)]
+    """How many values."""
+    scale: Scale | None = None
+    """linear (the default) or log."""
+
+
+class MonteCarloBlock(Block):
+    """When a simulation stops."""
+
+    precision: Annotated[float, number(quantities.PRECISION)] = MonteCarlo.precision
+    """Stop when both mean rates have this relative 95% half-width: 1%."""
+    floor: Annotated[float, number(quantities.FLOOR)] = MonteCarlo.floor
+    """Or this half-width in nats/s/Hz, if it is wider."""
+    max_samples: Annotated[int, integer(1, limits.SAMPLES)] = MonteCarlo.max_samples
+    """Caps the work. A point that reaches the cap is marked as not converged."""
+
+
+class CoverageBlock(Block):
+    """The distribution of the SINR, by each rate method."""
+
+    thresholds_db: Any = None
+    """SINR thresholds in dB: a list or a range."""
+    percentiles: Any = None
+    """Percentiles of the rate, between 0 and 100: a list or a range."""
+
+
+class ArrivalBlock(Block):
+    """A pair of loads in nats/s/Hz."""
+
+    ul: Load
+    dl: Load
+
+
+class SchedulingBlock(Block):
+    """The traffic of the tasks `scheduling` and `network_queues`."""
+
+    policies: OneOrMore[Annotated[str, word(POLICIES)]] = Field(default=list(POLICIES), min_length=1)
+    """The policies to compare."""
+    arrivals: Annotated[OneOrMore[ArrivalBlock], Field(min_length=1, max_length=limits.LEVELS)] | None = None
+    """The loads. By default a grid over and just past the rate region."""
+    packet: Annotated[float, number(quantities.PACKET)] = Scheduling.packet
+    """A packet's size in nats."""
+    warmup: Annotated[int, integer(0, limits.SLOTS)] = Scheduling.warmup
+    """Slots of `network_queues` before it measures."""
+    horizon: Annotated[int, integer(1, limits.SLOTS)] = Scheduling.horizon
+    """Slots that `network_queues` measures."""
+
+
+class PlotBlock(Block):
+    """How a scenario is drawn. Changing it computes nothing."""
+
+    x: Text | None = None
+    """The swept path on the x axis."""
+    scale: Scale | None = None
+    """The scale of the x axis."""
+    title: Text | None = None
+    figure: Annotated[str, word(FIGURES)] | None = None
+    """One of the paper's figures 1 to 5, in place of the automatic ones of the same rates."""
+
+
+class ScenarioBlock(Block):
+    """A set of networks and what to compute for each."""
+
+    remedies: ClassVar = dict.fromkeys(NetworkBlock.model_fields, "move it under `network`") | {
+        "seed": "move it to the top level",
+        "report": "move it to the top level",
+        "methods": "did you mean `tasks`?",
+    }
+
+    network: Annotated[NetworkBlock, EMPTY_IS_DEFAULT] = Field(default_factory=NetworkBlock)
+    """Deep-merged into the base network."""
+    sweep: dict[str, Any] = Field(default_factory=dict, min_length=1, max_length=limits.AXES)
+    """For each path below `network`, a list or a range. Their Cartesian product is run."""
+    cases: Annotated[dict[str, Annotated[NetworkBlock, EMPTY_IS_DEFAULT]], NAMED] = Field(
+        default_factory=dict
+    )
+    """Named changes to the network, one curve each. They are applied last."""
+    tasks: OneOrMore[Annotated[str, word(TASKS)]] = Field(["bound", "montecarlo"], min_length=1)
+    """What to compute."""
+    rates_from: Annotated[str, word(RATE_METHODS)] | None = None
+    """The rate method behind the other tasks. By default `bound`, and `refined` for `break_even`."""
+    montecarlo: Annotated[MonteCarloBlock, EMPTY_IS_DEFAULT] = Field(default_factory=MonteCarloBlock)
+    """Overrides the top-level `montecarlo`, key by key."""
+    coverage: CoverageBlock | None = None
+    scheduling: Annotated[SchedulingBlock, EMPTY_IS_DEFAULT] = Field(default_factory=SchedulingBlock)
+    plot: Annotated[PlotBlock, EMPTY_IS_DEFAULT] = Field(default_factory=PlotBlock)
+
+
+class ReportBlock(Block):
+    """How results are shown. Changing it computes nothing."""
+
+    unit: Annotated[str, word(["nats", "bits"])] = Report.unit
+    """The unit of rates in the figures and the report."""
+    title: Text | None = None
+    claims: bool = Report.claims
+    """Judge the paper's claims from this run."""
+
+
+class ConfigBlock(Block):
+    """An fdcore config."""
+
+    remedies: ClassVar = (
+        dict.fromkeys(NetworkBlock.model_fields, "move it under `network`")
+        | dict.fromkeys(ScenarioBlock.model_fields, "move it into one of the `scenarios`")
+        | dict.fromkeys(MonteCarloBlock.model_fields, "move it under `montecarlo`")
+    )
+    free_keys: ClassVar = r"^(x-|\$schema$)"  # places for YAML anchors, and JSON's link to the schema
+
+    seed: Annotated[int, integer(0, limits.SEED)] = 1
+    """Seeds every simulation."""
+    network: Annotated[NetworkBlock, EMPTY_IS_DEFAULT] = Field(default_factory=NetworkBlock)
+    """The base that scenarios override; optional if each gives its own."""
+    montecarlo: Annotated[MonteCarloBlock, EMPTY_IS_DEFAULT] = Field(default_factory=MonteCarloBlock)
+    report: Annotated[ReportBlock, EMPTY_IS_DEFAULT] = Field(default_factory=ReportBlock)
+    scenarios: Annotated[dict[str, Annotated[ScenarioBlock, EMPTY_IS_DEFAULT]], NAMED] = Field(
+        default_factory=dict, max_length=limits.SCENARIOS
+    )
+    """The scenarios, by any names."""

@@ -1,0 +1,121 @@
+"""Where a tier's sites stand. A layout draws them in NumPy, so a new one needs no kernel."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdcore.network.checks import SettingError, require_not_negative, require_positive
+from fdcore.network.types import FloatArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Area:
+    """A finite network: all within `radius` + `margin` exists, and users within `radius` are measured."""
+
+    centre: tuple[float, float] | None = None  # latitude and longitude of x = y = 0, if it is on Earth
+    radius: float
+    margin: float
+
+    def __post_init__(self) -> None:
+        require_positive(self, "radius")
+        require_not_negative(self, "margin")
+
+    @property
+    def extent(self) -> float:
+        return self.radius + self.margin
+
+
+class Layout(ABC):
+    """Subclasses are frozen dataclasses."""
+
+    aligned = False  # whether every site's first sector points along x; otherwise each turns at random
+
+    @abstractmethod
+    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+        """[site, x or y] in metres, on a torus of that width and height which is centred on the origin."""
+
+    def period(self, density: float) -> FloatArray | None:
+        """The width and height after which a regular layout repeats."""
+        return None
+
+    def check(self, density: float) -> None:  # noqa: B027
+        """Refuse a density that the layout cannot have."""
+
+
+@dataclass(frozen=True)
+class Poisson(Layout):
+    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+        return np.asarray((rng.random((rng.poisson(density * size[0] * size[1]), 2)) - 0.5) * size)
+
+
+@dataclass(frozen=True)
+class Hexagonal(Layout):
+    """A triangular lattice of sites at a random offset, with rows along x."""
+
+    aligned = True
+
+    @staticmethod
+    def density(spacing: float) -> float:
+        return 2 / (math.sqrt(3) * spacing**2)
+
+    def period(self, density: float) -> FloatArray:
+        return math.sqrt(2 / (math.sqrt(3) * density)) * np.array([1, math.sqrt(3)])
+
+    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+        repeats = np.rint(size / self.period(density))
+        column, row = np.indices((int(repeats[0]), 2 * int(repeats[1]))).reshape(2, -1)
+        steps = np.column_stack([column + row % 2 / 2, row / 2]) + rng.random(2)
+        return np.asarray((steps / repeats % 1 - 0.5) * size)
+
+
+@dataclass(frozen=True)
+class HardCore(Layout):
+    """Matérn's type II: of two Poisson points nearer than `distance`, the later one is removed.
+
+    Parents of density λₚ leave (1 − exp(−λₚπh²))/(πh²), so λₚ is chosen to leave the tier's density.
+    """
+
+    distance: float
+
+    def __post_init__(self) -> None:
+        require_positive(self, "distance")
+
+    def check(self, density: float) -> None:
+        if density * math.pi * self.distance**2 >= 1:
+            raise SettingError(
+                ("layout",),
+                f"has a hard core of {self.distance:g} m, too wide for {density * 1e6:g} sites/km²; keep it "
+                f"below {1 / math.sqrt(math.pi * density):.4g} m, lower the density, or use `hexagonal`",
+            )
+
+    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+        from scipy.spatial import KDTree
+
+        core = math.pi * self.distance**2
+        parents = Poisson().place(rng, -math.log1p(-density * core) / core, size)
+        tree = KDTree((parents + size / 2) % size, boxsize=size)
+        return np.delete(parents, tree.query_pairs(self.distance, output_type="ndarray").max(axis=1), axis=0)
+
+
+@dataclass(frozen=True)
+class Sites(Layout):
+    """Given sites, in metres east and north of the centre of the network's `area`. Build it with `at`."""
+
+    centimetres: bytes = field(repr=False)  # sorted pairs of little-endian 64-bit integers
+    aligned: bool = False
+
+    @classmethod
+    def at(cls, places: ArrayLike, aligned: bool = False) -> "Sites":
+        """From [site, x or y] in metres. Neither their order nor digits below a centimetre count."""
+        whole = np.rint(np.reshape(places, (-1, 2)) * 100).astype("<i8")
+        return cls(whole[np.lexsort(whole.T)].tobytes(), aligned)
+
+    @property
+    def places(self) -> FloatArray:
+        return np.asarray(np.frombuffer(self.centimetres, "<i8").reshape(-1, 2) / 100)
+
+    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+        return self.places

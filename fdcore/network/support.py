@@ -1,0 +1,61 @@
+"""What each method models. A setting that a method does not list is refused, so a new one starts so."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from functools import cache
+from typing import Any
+
+from fdcore.network.checks import Keys, SettingError
+from fdcore.network.model import Network, Tier
+from fdcore.network.users import PowerControl, Users
+
+Support = frozenset[str]  # paths of fields, with no position after `tiers`
+
+# The last four change nothing by themselves: they matter only with settings that are listed further down.
+PAPER_MODEL: Support = frozenset(
+    {
+        *("tiers.density", "tiers.power", "tiers.bias", "tiers.channel", "tiers.name"),
+        *("users.density", "users.power"),
+        *("path_loss_exponent", "path_loss_at_1m", "channel", "association"),
+        *("self_interference", "fd_fraction", "noise", "downlink_activity"),
+        *("bandwidth", "carrier", "co_site", "subband"),
+    }
+)
+POISSON_MODEL: Support = PAPER_MODEL | {
+    *("users.power_control", "users.power_control.target", "users.power_control.compensation"),
+}
+DEPLOYMENT_MODEL: Support = POISSON_MODEL | {
+    *("tiers.height", "tiers.layout", "tiers.min_distance", "tiers.antenna", "tiers.propagation"),
+    *("users.height", "users.duplex", "users.indoor", "users.hot_spots", "users.power_control.shadowing"),
+    *("propagation", "max_distance", "area"),
+}
+
+
+@cache
+def _defaults(block: type) -> list[tuple[str, Any]]:
+    return [(field.name, field.default) for field in fields(block)]
+
+
+def _unlisted(block: Any, support: Support, keys: Keys, path: str) -> Iterator[Keys]:
+    for name, default in _defaults(block.__class__):
+        value = getattr(block, name)
+        if value is default or value == default:
+            continue
+        if name == "tiers":
+            for number, tier in enumerate(value):
+                yield from _unlisted(tier, support, ("tiers", number), "tiers.")
+        elif name != "users" and path + name not in support:
+            yield (*keys, name)
+        elif isinstance(value, Users | PowerControl | Tier):
+            yield from _unlisted(value, support, (*keys, name), f"{path}{name}.")
+
+
+def unsupported(network: Network, support: Support) -> list[Keys]:
+    """The settings that are away from their defaults and not in `support`."""
+    return list(_unlisted(network, support, (), ""))
+
+
+def require_support(network: Network, support: Support, method: str) -> None:
+    for keys in unsupported(network, support):
+        remedy = "use montecarlo" if keys not in unsupported(network, DEPLOYMENT_MODEL) else "leave it out"
+        raise SettingError(keys, f"is a setting that {method} cannot model; {remedy}")

@@ -1,0 +1,1 @@
+"""Running jobs: Snakemake, SLURM and Dask, and what the user sees meanwhile."""

@@ -1,0 +1,96 @@
+"""Running a sweep: claim the folder, prepare the jobs, and see Snakemake through them."""
+
+import contextlib
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+
+from fdcore.bundle import bundled
+from fdcore.config import Sweep
+from fdcore.sweep.errors import RunError, UsageError
+from fdcore.sweep.execution.diagnosis import diagnose
+from fdcore.sweep.execution.display import duration, progress_display
+from fdcore.sweep.execution.prepare import prepare
+from fdcore.sweep.execution.run import Run
+from fdcore.sweep.folder import Folder
+from fdcore.sweep.options import Options
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.tables.publication import Outputs
+
+_POLL_SECONDS = 0.25
+_GRACE_SECONDS = 3
+
+
+def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], None]) -> None:
+    """Bring `folder` up to date with `sweep`, or raise RunError."""
+    Store(folder.store)  # refuses a newer format before anything is written
+    if options.slurm and not shutil.which("sbatch"):
+        raise UsageError(
+            "--slurm needs `sbatch`, which is not on the path. Log in to the cluster, or drop --slurm."
+        )
+    if options.dask:
+        from fdcore.sweep.execution.workers import workers
+
+        with workers(1, options.dask) as cluster:
+            say(f"Dask cluster at {options.dask}: {cluster.count} threads")
+    with folder.claim(sweep.source):
+        run = prepare(sweep, folder, options, say)
+        if run is None:
+            say("Nothing to compute: every output is up to date.")
+            return
+        jobs = run.jobs.values()
+        pending, seconds = sum(job["units"] for job in jobs), sum(job["seconds"] for job in jobs)
+        work = f" in {len(jobs)} job{'s' * (len(jobs) > 1)}, about {duration(seconds)} of core time"
+        say(f"Computing {pending:,} of {run.plan['units']:,} units{work if jobs else ''}.")
+        if _snakemake(run, options):
+            problem = diagnose(sweep, run)
+            with contextlib.suppress(OSError), folder.publishing():
+                Outputs(folder).withdraw_unless_from(sweep)
+            raise RunError(problem)
+        for note in run.manifest("report").get("notes", []):
+            say(note)
+
+
+def _command(run: Run, options: Options) -> list[str]:
+    profile = bundled("workflow", "profiles", "slurm" if options.slurm else "default")
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(bundled("Snakefile"))]
+    command += ["--config", f"run={run.name}", "--workflow-profile", str(profile)]
+    if options.slurm:
+        chosen = {"slurm_partition": options.partition, "slurm_account": options.account}
+        resources = [f"{name}={value!r}" for name, value in chosen.items() if value]
+        command += ["--default-resources", *resources] if resources else []
+        command += ["--jobs", str(options.jobs), "--local-cores", "1"]
+    else:
+        command += ["--cores", str(options.cores)]
+    return [*command, *options.snakemake]
+
+
+def _snakemake(run: Run, options: Options) -> int:
+    """Snakemake's exit status. Whoever passes it arguments sees its own output."""
+    run.logs.mkdir(parents=True, exist_ok=True)
+    with contextlib.ExitStack() as stack:
+        log = None if options.snakemake else stack.enter_context((run.logs / "snakemake.log").open("wb"))
+        show = stack.enter_context(progress_display(run)) if log else lambda: None
+        process = subprocess.Popen(
+            _command(run, options), cwd=run.folder.root, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+        try:
+            while not _ends_within(process, _POLL_SECONDS):
+                show()
+        except BaseException:
+            with contextlib.suppress(OSError):
+                run.stop()
+            # Ctrl-C reaches Snakemake too; a second one would cut short its cancelling of cluster jobs.
+            if not _ends_within(process, _GRACE_SECONDS):
+                process.send_signal(signal.SIGINT)
+                process.wait()
+            raise
+        return process.returncode
+
+
+def _ends_within(process: "subprocess.Popen[bytes]", seconds: float) -> bool:
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(seconds)
+    return process.returncode is not None

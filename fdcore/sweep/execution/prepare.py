@@ -1,0 +1,70 @@
+"""The start of a run: heal the store, find what is missing from it, and freeze that as jobs."""
+
+import pickle
+import secrets
+import time
+from collections.abc import Callable
+
+from fdcore.config import Sweep
+from fdcore.sweep.execution.run import RUN_NAME, Run
+from fdcore.sweep.files import write_json
+from fdcore.sweep.folder import Folder
+from fdcore.sweep.options import Options
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.tables.publication import Outputs, stamp
+
+
+def is_current(sweep: Sweep, folder: Folder) -> bool:
+    """Whether the outputs are whole, and come from this config, this code and the store as it is."""
+    return Outputs(folder).are_current(stamp(sweep, Store(folder.store)))
+
+
+def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], None]) -> Run | None:
+    """The run that finishes the sweep; None if nothing is left to do. The caller holds the folder's lock."""
+    store = Store(folder.store)
+    with folder.publishing():
+        for path in folder.work.iterdir():
+            if RUN_NAME.fullmatch(path.name):
+                Run(folder, path.name).discard()
+    for note in store.heal():
+        say(note)
+    if is_current(sweep, folder):
+        return None
+
+    # These load the numerical stack, which a run with nothing to do never needs.
+    from fdcore.sweep.planning.packing import pack
+    from fdcore.sweep.planning.plan import expand, price
+    from fdcore.sweep.store.results import is_done
+    from fdcore.sweep.tasks import TASKS
+
+    units = expand(sweep)
+    store.refresh()
+    pending = {unit: scenario for unit, scenario in units.items() if not is_done(unit, store)}
+    jobs = pack(price(sweep, pending), options)
+    run = Run(folder, f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}")
+    (run.path / "config").mkdir(parents=True)
+    (run.path / "config" / sweep.source.name).write_text(sweep.text, encoding="utf-8", newline="")
+    for job in jobs:
+        (run.path / f"{job.name}.pickle").write_bytes(pickle.dumps(job))
+    summaries = {
+        job.name: {
+            "stage": TASKS[job.task].stage,
+            "units": len(job.units) if job.stripe[1] == 1 else 0,
+            "seconds": job.seconds,
+            "threads": job.threads,
+            "memory_mb": options.memory_mb or job.memory_mb,
+            "minutes": job.minutes,
+            "after": job.after,
+        }
+        for job in jobs
+    }
+    settings = {
+        "dask": options.dask,
+        "minutes": options.minutes,
+        "cores": 1 if options.slurm else options.cores,
+    }
+    write_json(
+        run.path / "plan.json",
+        {"config": sweep.source.name, "units": len(units), **settings, "jobs": summaries},
+    )
+    return run

@@ -1,0 +1,38 @@
+"""What the Snakefile calls."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import IO, Any
+
+from fdcore.sweep.errors import RunError, UsageError
+from fdcore.sweep.execution.run import Run, Workflow
+from fdcore.sweep.folder import Folder
+from fdcore.sweep.options import Options
+
+_claims: list[IO[str]] = []  # held until Snakemake exits
+
+
+def open_workflow(config: Mapping[str, Any], snakemake: Any) -> Workflow:
+    """Join the run that `fdcore run` or the main Snakemake process has prepared, or prepare one."""
+    if "run" in config:
+        return Workflow(Run(Folder(Path.cwd()), config["run"]))
+    from fdcore.config import ConfigError, load
+    from fdcore.sweep.execution.prepare import prepare
+    from fdcore.sweep.store.records import Store
+
+    source = Path(str(config.get("sweep") or Path(snakemake.basedir, "config", "paper.yaml")))
+    try:
+        folder = Folder.for_config(source, config.get("out") and str(config["out"]))
+        if not snakemake.is_main_process:
+            run = Run.latest(folder)
+        else:
+            sweep = load(source)
+            Store(folder.store)  # refuses a newer format before anything is written
+            _claims.append(folder.claim(source))
+            options = Options(cores=snakemake.resource_settings.cores or 1)
+            run = prepare(sweep, folder, options, lambda note: print(note, file=sys.stderr))
+    except (ConfigError, RunError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, ConfigError | UsageError) else 1)
+    return Workflow(run or Run(folder, "none"), has_work=run is not None)

@@ -1,0 +1,1 @@
+"""From a config to units of work, their cost, and the jobs that hold them."""

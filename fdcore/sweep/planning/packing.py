@@ -1,0 +1,102 @@
+"""Units into jobs: small ones are packed until a job is worth starting, and a long one is spread."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fdcore.sweep.options import Options
+from fdcore.sweep.planning.plan import Group
+from fdcore.sweep.tasks import TASKS
+from fdcore.sweep.tasks.units import Unit
+
+_LOCAL_SECONDS = (3.0, 120.0)  # a job's length here: long enough to repay its imports
+_QUEUED_SECONDS = 120.0  # on a cluster: long enough to repay its wait in the queue
+_MEMORY_MB = (1000, 500)  # for the process, and for each core
+
+
+@dataclass
+class Job:
+    name: str
+    task: str
+    groups: list[Group]
+    threads: int
+    seconds: float  # core time
+    stripe: tuple[int, int] = (0, 1)  # (i, n): only every n-th batch from i, and another job finishes
+    after: list[str] = field(default_factory=list)
+
+    @property
+    def units(self) -> list[Unit]:
+        return [unit for group in self.groups for unit in group.units]
+
+    @property
+    def memory_mb(self) -> int:
+        return _MEMORY_MB[0] + _MEMORY_MB[1] * self.threads
+
+    @property
+    def minutes(self) -> int:
+        """A time limit with room for a slow node and a poor estimate."""
+        return 10 + math.ceil(4 * self.seconds / self.threads / 60)
+
+
+def pack(priced: dict[str, list[Group]], options: Options) -> list[Job]:
+    """Jobs in an order that has each after those it waits for."""
+    jobs: list[Job] = []
+    finished_by: dict[Unit, str] = {}
+    for task, groups in priced.items():
+        for job in _task_jobs(task, groups, options):
+            units = job.units
+            job.after += sorted({finished_by[n] for unit in units for n in unit.needs if n in finished_by})
+            finished_by.update(dict.fromkeys(units, job.name))
+            jobs.append(job)
+    return jobs
+
+
+def _job_seconds(total: float, threads: int, options: Options) -> float:
+    """The core time of one job."""
+    if options.job_seconds:
+        return options.job_seconds * threads
+    if options.dask:
+        return math.inf  # the cluster does the work, and one job can keep it busy
+    if not options.slurm:
+        return min(max(total / options.cores, _LOCAL_SECONDS[0]), _LOCAL_SECONDS[1]) * threads
+    longest = options.minutes * 60 / 3 if options.minutes else 3600
+    return min(max(total / threads / options.jobs, _QUEUED_SECONDS), longest) * threads
+
+
+def _task_jobs(task: str, groups: list[Group], options: Options) -> Iterator[Job]:
+    threads = options.cores if TASKS[task].threaded and not options.dask else 1
+    size, number = _job_seconds(sum(group.seconds for group in groups), threads, options), 0
+
+    def job(members: list[Group], seconds: float, stripe: tuple[int, int] = (0, 1)) -> Job:
+        nonlocal number
+        number += 1
+        return Job(f"{task}-{number}", task, members, threads, seconds, stripe)
+
+    members: list[Group] = []
+    seconds = 0.0
+    for group in _divided(groups, size):
+        if options.slurm and TASKS[task].schedule and group.seconds > 1.5 * size:
+            count = min(math.ceil(group.seconds / size), max(options.jobs, 2))
+            stripes = [job([group], group.seconds / count, (i, count)) for i in range(count)]
+            yield from stripes
+            last = job([group], size / 4)
+            last.after = [stripe.name for stripe in stripes]
+            yield last
+            continue
+        members.append(group)
+        seconds += group.seconds
+        if seconds >= size:
+            yield job(members, seconds)
+            members, seconds = [], 0.0
+    if members:
+        yield job(members, seconds)
+
+
+def _divided(groups: list[Group], size: float) -> Iterator[Group]:
+    """Long sweeps of ν, ε or noise in parts; a part is large enough to gain from what its units share."""
+    for group in groups:
+        count = len(group.units)
+        step = max(math.ceil(count / max(group.seconds / size, 1)), 64)
+        for begin in range(0, count, step):
+            part = group.units[begin : begin + step]
+            yield Group(part, group.seconds * len(part) / count)

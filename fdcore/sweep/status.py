@@ -1,0 +1,55 @@
+"""Looking without running: the lines of `fdcore check` and `fdcore status`."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from fdcore.config import Sweep
+from fdcore.sweep.execution.diagnosis import failed_units
+from fdcore.sweep.execution.display import duration
+from fdcore.sweep.execution.prepare import is_current
+from fdcore.sweep.execution.run import Run
+from fdcore.sweep.folder import Folder
+from fdcore.sweep.options import Options
+from fdcore.sweep.planning.packing import pack
+from fdcore.sweep.planning.plan import expand, price
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.results import is_done
+
+
+def forecast(sweep: Sweep, options: Options) -> list[str]:
+    """The units, jobs and core time of a run from an empty store."""
+    jobs = pack(priced := price(sweep, expand(sweep)), options)
+    lines = [f"{'task':<22}{'units':>10}{'jobs':>6}{'core time':>12}"]
+    for task, groups in priced.items():
+        units, seconds = sum(len(group.units) for group in groups), sum(group.seconds for group in groups)
+        lines.append(
+            f"{task:<22}{units:>10,}{sum(job.task == task for job in jobs):>6}{duration(seconds):>12}"
+        )
+    points, seconds = sum(scenario.size for scenario in sweep.scenarios), sum(job.seconds for job in jobs)
+    return [*lines, f"{points:,} points in {len(jobs):,} jobs, about {duration(seconds)} of core time."]
+
+
+def status(sweep: Sweep, folder: Folder) -> Iterator[str]:
+    """Writes nothing, so it is safe while a run goes on."""
+    store, run, holder = Store(folder.store).refresh(), Run.latest(folder), folder.holder()
+    faults = dict(store.faults())
+    store.forget(faults)
+    failures = run.failures() if run and run.plan else {}
+    counts: dict[str, Counter[str]] = {}
+    for unit in expand(sweep):
+        state = "done" if is_done(unit, store) else "failed" if unit.key in failures else "pending"
+        counts.setdefault(unit.task, Counter())[state] += 1
+    counts["all"] = sum(counts.values(), Counter())
+    yield f"{'task':<22}{'done':>10}{'pending':>10}{'failed':>10}"
+    for task, count in counts.items():
+        yield f"{task:<22}{count['done']:>10,}{count['pending']:>10,}{count['failed']:>10,}"
+    if run and counts["all"]["failed"]:
+        yield from failed_units(sweep, run)
+    for name, fault in faults.items():
+        yield f"{store.folder / name} is {fault}; the next run computes what it held."
+    if holder:
+        yield f"Running: {holder}."
+    elif not faults and is_current(sweep, folder):
+        yield f"Up to date: {folder.report}"
+    else:
+        yield "The outputs are not up to date; `fdcore run` finishes them."

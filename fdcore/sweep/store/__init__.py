@@ -1,0 +1,1 @@
+"""Where results are kept: whole files of records, named by their content."""

@@ -1,0 +1,50 @@
+"""From the store to the tables, results.zarr and provenance.json."""
+
+import platform
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from fdcore.config import Sweep
+from fdcore.sweep.files import write_json
+from fdcore.sweep.store.pieces import FORMAT
+from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.results import lookup
+from fdcore.sweep.tables.csv_tables import TableWriter
+from fdcore.sweep.tables.dataset import write_dataset
+from fdcore.sweep.tasks import TASKS
+from fdcore.sweep.tasks.base import Request
+
+_PACKAGES = ("fdcore", "numpy", "scipy", "numba", "dask", "zarr", "xarray", "snakemake", "matplotlib")
+
+
+def aggregate(sweep: Sweep, store: Store, staging: Path) -> None:
+    tables, record = staging / "tables", lookup(store.refresh())
+    tables.mkdir()
+    with TableWriter(sweep, tables) as writer:
+        for scenario in sweep.scenarios:
+            for point in scenario.points():
+                request = Request(point.network, scenario, sweep.seed)
+                for task in map(TASKS.__getitem__, scenario.tasks):
+                    rows = task.rows(request, task.units(request), record)
+                    writer.write(scenario, point.case, point.values, rows)
+    write_dataset(sweep, tables, staging / "results.zarr")
+    write_json(staging / "provenance.json", _provenance(sweep))
+
+
+def _provenance(sweep: Sweep) -> dict[str, object]:
+    return {
+        "config": sweep.source.name,
+        "seed": sweep.seed,
+        "scenarios": {scenario.name: scenario.standalone for scenario in sweep.scenarios},
+        "text": sweep.text,
+        "store_format": FORMAT,
+        "method_versions": {name: task.version for name, task in TASKS.items()},
+        "versions": {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES}},
+    }
+
+
+def _version(package: str) -> str | None:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None
