@@ -3,19 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from fdcore.kernels.jit import kernel
-from fdcore.kernels.random import Stream, new_stream
 from fdcore.montecarlo.batches import Goal, Schedule
-from fdcore.montecarlo.draws import Gains, gain_sampler
-from fdcore.montecarlo.drop import physical_drop, place_stations
-from fdcore.montecarlo.idealized import assumed_activity, idealized_drop
-from fdcore.montecarlo.radio import Radio, radio_of
-from fdcore.montecarlo.tally import Tally, Variants, empty_tallies, tally_drop
-from fdcore.montecarlo.typical import measure
-from fdcore.montecarlo.window import Window, choose_window
-from fdcore.network import LINKS, Estimate, FloatArray, Network, PerLink
+from fdcore.montecarlo.poisson import simulate as poisson
+from fdcore.montecarlo.tally import Tally
+from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.identity import canonical, drop_seed
 
 SCHEDULE = Schedule(smallest=12, largest=256)
@@ -48,42 +39,9 @@ def simulate_drops(
             raise ValueError("networks that share drops may differ only in ν, self-interference and noise")
         if variant.unbounded_links():
             raise ValueError("with no interference and no noise the rate is infinite; add some noise")
-    window = choose_window(network, margin)
-    radio, sample_gains = radio_of(network, window), gain_sampler(network)
-    assumed = assumed_activity(network) if idealized else np.empty((2, 0))
-    watt = network.path_loss_at_1m * window.tile**network.path_loss_exponent
-    differences = Variants(
-        *np.unique([float(variant.fd_fraction) for variant in variants], return_inverse=True),
-        epsilon=watt * np.array([[v.self_interference.of(link) for link in LINKS] for v in variants]),
-        noise=watt * np.array([[v.noise.of(link) for link in LINKS] for v in variants]),
+    return poisson.simulate_drops(
+        variants, seed, drops, idealized=idealized, distribution=distribution, margin=margin
     )
-    tallies = empty_tallies(len(variants), len(network.tiers), distribution)
-    for number in drops:
-        rng = np.random.default_rng([seed, number])
-        chance = new_stream(rng), sample_gains(rng), new_stream(rng), new_stream(rng)
-        _simulate_drop(tallies, differences, window, radio, assumed, *chance)
-    return list(tallies)
-
-
-@kernel
-def _simulate_drop(
-    tallies: FloatArray,
-    variants: Variants,
-    window: Window,
-    radio: Radio,
-    assumed: FloatArray,
-    placing: Stream,
-    gains: Gains,
-    sending: Stream,
-    measuring: Stream,
-) -> None:
-    """A whole drop in one call: on each return to Python a thread may sleep until it gets the GIL."""
-    cells, draws = place_stations(window, placing, gains)
-    if assumed.size:
-        drop = idealized_drop(window, radio, cells, draws, assumed, sending)
-    else:
-        drop = physical_drop(window, radio, cells, draws, sending)
-    tally_drop(tallies, variants, drop, measure(radio, drop, variants.fractions, measuring))
 
 
 def run(

@@ -8,9 +8,7 @@ import numpy as np
 
 from fdcore.kernels.fastmath import bits, log1p
 from fdcore.kernels.jit import kernel, step
-from fdcore.montecarlo.drop import Drop
 from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
-from fdcore.montecarlo.typical import Samples
 from fdcore.network import LINKS, BoolArray, Estimate, FloatArray, IntArray, Link, PerLink
 
 # Rates are counted in 128 bins an octave, each under 0.8% wide, so a bin's number is a float's leading bits.
@@ -20,6 +18,16 @@ _FIRST_EDGE = int(_EDGE_BITS[0])
 RATE_EDGES: FloatArray = (_EDGE_BITS << _BIN_SHIFT).view(np.float64)
 
 _HEADER = 3  # drops, samples, and the sum of the number of tiers over drops
+
+
+class Samples(NamedTuple):
+    """One link's samples. Powers are in watts times (tile/1 m)^α times the path loss at 1 m."""
+
+    signal: FloatArray
+    interference: FloatArray  # [ν, sample]
+    sent: FloatArray  # watts that the receiver itself sends
+    weight: FloatArray
+    serving: IntArray  # [link, sample]
 
 
 class Variants(NamedTuple):
@@ -41,11 +49,18 @@ def empty_tallies(variants: int, tiers: int, distribution: bool) -> FloatArray:
 
 
 @kernel
-def tally_drop(tallies: FloatArray, variants: Variants, drop: Drop, links: tuple[Samples, Samples]) -> None:
+def tally_drop(
+    tallies: FloatArray,
+    variants: Variants,
+    tiers: int,
+    tier: IntArray,
+    non_void: BoolArray,
+    links: tuple[Samples, Samples],
+) -> None:
     """Add what one drop measured to each variant's vector."""
-    tiers, quantities = drop.cells.reach.shape[1], (tallies.shape[1] - _HEADER) // SUMS
+    quantities = (tallies.shape[1] - _HEADER) // SUMS
     totals, weights = np.zeros(quantities), np.zeros(quantities)
-    cells = _measure_cells(links[1], drop.cells.tier, tiers, drop.non_void)
+    cells = _measure_cells(links[1], tier, tiers, non_void)
     for quantity in range(cells.shape[1]):
         totals[2 + quantity], weights[2 + quantity] = cells[0, quantity], cells[1, quantity]
     edges = (quantities - 3 - 4 * tiers) // 2

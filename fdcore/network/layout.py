@@ -62,7 +62,7 @@ class Hexagonal(Layout):
         return 2 / (math.sqrt(3) * spacing**2)
 
     def period(self, density: float) -> FloatArray:
-        return math.sqrt(2 / (math.sqrt(3) * density)) * np.array([1, math.sqrt(3)])
+        return np.sqrt(np.array([1.0, 3.0]) * 2 / (math.sqrt(3) * density))
 
     def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
         repeats = np.rint(size / self.period(density))

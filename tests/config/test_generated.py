@@ -14,8 +14,8 @@ from fdcore import analytic
 from fdcore.config import ConfigError, build_network, describe, load, parse
 from fdcore.config.expansion.paths import all_paths
 from fdcore.config.syntax import quantities
+from fdcore.montecarlo.poisson.window import choose_window
 from fdcore.montecarlo.simulate import simulate_drops
-from fdcore.montecarlo.window import choose_window
 from fdcore.network import ASSOCIATION_PRESETS, BeyondLimitsError
 from tests.config.samples import CLEAN, NETWORK, write
 

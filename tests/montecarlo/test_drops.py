@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from fdcore import montecarlo
 from fdcore.kernels.random import new_stream
 from fdcore.montecarlo.batches import Goal, Schedule
-from fdcore.montecarlo.far_field import add_far_field, tabulate
-from fdcore.montecarlo.population import populate
+from fdcore.montecarlo.poisson.far_field import add_far_field, tabulate
+from fdcore.montecarlo.poisson.population import populate
+from fdcore.montecarlo.poisson.window import choose_window
 from fdcore.montecarlo.simulate import run, simulate_drops
 from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
 from fdcore.montecarlo.tally import Tally
-from fdcore.montecarlo.window import choose_window
 from fdcore.network import Channel, LogNormal, Receivers
 from tests.cases import errors_apart, full_tier, paper
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdcore.kernels.jit import kernel
-from fdcore.montecarlo.population import Population, populate, population_window
-from fdcore.montecarlo.window import mean_load_activity
+from fdcore.montecarlo.poisson.population import Population, populate, population_window
+from fdcore.montecarlo.poisson.window import mean_load_activity
 from fdcore.network import BeyondLimitsError, BoolArray, FloatArray, IntArray, Network
 
 LINKS_A_DROP = 400  # roughly; a network may need more

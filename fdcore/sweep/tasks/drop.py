@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fdcore.montecarlo.population import populate, population_window
+from fdcore.montecarlo.poisson.population import populate, population_window
 from fdcore.network import FloatArray
 from fdcore.network.identity import canonical, drop_seed, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Task, pack, unpack

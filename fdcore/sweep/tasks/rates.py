@@ -10,9 +10,9 @@ import numpy as np
 from fdcore import analytic
 from fdcore.analytic.refinement import require_in_range
 from fdcore.config import Coverage
+from fdcore.montecarlo.poisson.window import choose_window
 from fdcore.montecarlo.simulate import SCHEDULE, simulate_drops
 from fdcore.montecarlo.tally import Tally
-from fdcore.montecarlo.window import choose_window
 from fdcore.network import LINKS, Estimate, FloatArray, Link, Network, PerLink
 from fdcore.network.identity import canonical, drop_seed, rounded, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task, pack, unpack

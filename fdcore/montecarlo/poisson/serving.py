@@ -7,8 +7,8 @@ import numpy as np
 from fdcore.kernels.fastmath import fma
 from fdcore.kernels.jit import inline, kernel
 from fdcore.kernels.lanes import LANES, lanes
-from fdcore.montecarlo.draws import Pool, slot
-from fdcore.montecarlo.grid import Nearby, Points, gather, room_for, squared_distance
+from fdcore.montecarlo.poisson.draws import Pool, slot
+from fdcore.montecarlo.poisson.grid import Nearby, Points, gather, room_for, squared_distance
 from fdcore.network import FloatArray, IntArray
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, uniform
-from fdcore.montecarlo.draws import Draws, Gains, fill_pools
-from fdcore.montecarlo.grid import poisson_points, sort_into_tiles
-from fdcore.montecarlo.near_field import Senders
-from fdcore.montecarlo.occupancy import Occupancy, occupy
-from fdcore.montecarlo.radio import Radio, user_power
-from fdcore.montecarlo.serving import Cells, separation
-from fdcore.montecarlo.window import Window
+from fdcore.montecarlo.poisson.draws import Draws, Gains, fill_pools
+from fdcore.montecarlo.poisson.grid import poisson_points, sort_into_tiles
+from fdcore.montecarlo.poisson.near_field import Senders
+from fdcore.montecarlo.poisson.occupancy import Occupancy, occupy
+from fdcore.montecarlo.poisson.radio import Radio, user_power
+from fdcore.montecarlo.poisson.serving import Cells, separation
+from fdcore.montecarlo.poisson.window import Window
 from fdcore.network import BoolArray, FloatArray
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import new_stream
-from fdcore.montecarlo.draws import Pool, first_receiver, gain_sampler, slot
-from fdcore.montecarlo.drop import place_stations
-from fdcore.montecarlo.grid import poisson_points
-from fdcore.montecarlo.radio import radio_of, user_power
-from fdcore.montecarlo.serving import associate, separation
-from fdcore.montecarlo.window import Window, choose_window
+from fdcore.montecarlo.poisson.draws import Pool, first_receiver, gain_sampler, slot
+from fdcore.montecarlo.poisson.drop import place_stations
+from fdcore.montecarlo.poisson.grid import poisson_points
+from fdcore.montecarlo.poisson.radio import radio_of, user_power
+from fdcore.montecarlo.poisson.serving import associate, separation
+from fdcore.montecarlo.poisson.window import Window, choose_window
 from fdcore.network import BeyondLimitsError, FloatArray, IntArray, Network, PerLink
 
 MAX_USERS = 3_000_000

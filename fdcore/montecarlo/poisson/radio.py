@@ -6,8 +6,8 @@ import numpy as np
 
 from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel
-from fdcore.montecarlo.far_field import FarField, tabulate
-from fdcore.montecarlo.window import Window
+from fdcore.montecarlo.poisson.far_field import FarField, tabulate
+from fdcore.montecarlo.poisson.window import Window
 from fdcore.network import FloatArray, Network
 
 

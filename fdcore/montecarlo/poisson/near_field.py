@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from fdcore.kernels.fastmath import exp2_32, fma, log2_32
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.lanes import LANES, lanes
-from fdcore.montecarlo.draws import Pool, slot
-from fdcore.montecarlo.grid import Nearby, Points, gather, room_for
+from fdcore.montecarlo.poisson.draws import Pool, slot
+from fdcore.montecarlo.poisson.grid import Nearby, Points, gather, room_for
 from fdcore.network import FloatArray, IntArray
 
 _SPACING = 64.0  # scales a typical squared distance to about 1, the middle of single precision

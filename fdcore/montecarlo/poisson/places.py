@@ -14,9 +14,9 @@ import numpy as np
 from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, uniform
-from fdcore.montecarlo.draws import first_receiver
-from fdcore.montecarlo.grid import Points, sort_into_tiles
-from fdcore.montecarlo.serving import Cells, associate, separation
+from fdcore.montecarlo.poisson.draws import first_receiver
+from fdcore.montecarlo.poisson.grid import Points, sort_into_tiles
+from fdcore.montecarlo.poisson.serving import Cells, associate, separation
 from fdcore.network import FloatArray, IntArray
 
 # Even places a tile, and places around each BS. A downlink sample needs its own sum of interference, so a

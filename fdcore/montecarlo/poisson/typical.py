@@ -1,30 +1,19 @@
 """What typical users hear: extra users at random places, each measured as if it were the only one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, below
-from fdcore.montecarlo.draws import POOL, Pool, first_receiver, slot
-from fdcore.montecarlo.drop import Drop
-from fdcore.montecarlo.grid import squared_distance
-from fdcore.montecarlo.interference import Listeners, interference
-from fdcore.montecarlo.places import Places, place_users
-from fdcore.montecarlo.radio import Radio, user_power
-from fdcore.montecarlo.serving import Cells, separation
+from fdcore.montecarlo.poisson.draws import POOL, Pool, first_receiver, slot
+from fdcore.montecarlo.poisson.drop import Drop
+from fdcore.montecarlo.poisson.grid import squared_distance
+from fdcore.montecarlo.poisson.interference import Listeners, interference
+from fdcore.montecarlo.poisson.places import Places, place_users
+from fdcore.montecarlo.poisson.radio import Radio, user_power
+from fdcore.montecarlo.poisson.serving import Cells, separation
+from fdcore.montecarlo.tally import Samples
 from fdcore.network import FloatArray, IntArray
-
-
-class Samples(NamedTuple):
-    """One link's samples. Powers are in watts times (tile/1 m)^α times the path loss at 1 m."""
-
-    signal: FloatArray
-    interference: FloatArray  # [ν, sample]
-    sent: FloatArray  # watts that the receiver itself sends
-    weight: FloatArray
-    serving: IntArray  # [link, sample]
 
 
 @kernel

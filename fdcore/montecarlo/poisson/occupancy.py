@@ -11,9 +11,9 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import Stream, below, poisson, uniform
-from fdcore.montecarlo.draws import POOL
-from fdcore.montecarlo.grid import room_for
-from fdcore.montecarlo.serving import Cells, candidates, pick
+from fdcore.montecarlo.poisson.draws import POOL
+from fdcore.montecarlo.poisson.grid import room_for
+from fdcore.montecarlo.poisson.serving import Cells, candidates, pick
 from fdcore.network import FloatArray
 
 _ROUND = 400.0  # users a tile, on average

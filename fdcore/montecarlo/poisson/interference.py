@@ -8,12 +8,12 @@ import numpy as np
 from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, fork
-from fdcore.montecarlo.draws import first_receiver
-from fdcore.montecarlo.drop import Drop
-from fdcore.montecarlo.far_field import LOUDEST, add_far_field
-from fdcore.montecarlo.grid import Points
-from fdcore.montecarlo.near_field import Senders, near_interference
-from fdcore.montecarlo.radio import Radio
+from fdcore.montecarlo.poisson.draws import first_receiver
+from fdcore.montecarlo.poisson.drop import Drop
+from fdcore.montecarlo.poisson.far_field import LOUDEST, add_far_field
+from fdcore.montecarlo.poisson.grid import Points
+from fdcore.montecarlo.poisson.near_field import Senders, near_interference
+from fdcore.montecarlo.poisson.radio import Radio
 from fdcore.network import FloatArray, IntArray
 
 

@@ -5,13 +5,13 @@ import numpy as np
 from fdcore.analytic import non_void_probabilities
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, uniform
-from fdcore.montecarlo.draws import Draws
-from fdcore.montecarlo.drop import Drop
-from fdcore.montecarlo.grid import Points, poisson_points
-from fdcore.montecarlo.near_field import Senders
-from fdcore.montecarlo.radio import Radio
-from fdcore.montecarlo.serving import Cells
-from fdcore.montecarlo.window import Window
+from fdcore.montecarlo.poisson.draws import Draws
+from fdcore.montecarlo.poisson.drop import Drop
+from fdcore.montecarlo.poisson.grid import Points, poisson_points
+from fdcore.montecarlo.poisson.near_field import Senders
+from fdcore.montecarlo.poisson.radio import Radio
+from fdcore.montecarlo.poisson.serving import Cells
+from fdcore.montecarlo.poisson.window import Window
 from fdcore.network import LINKS, FloatArray, IntArray, Network
 
 

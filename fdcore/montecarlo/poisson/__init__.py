@@ -1,0 +1,1 @@
+"""The fast simulator. Its speed comes from its assumptions: Poisson fields, one slope, no antennas."""

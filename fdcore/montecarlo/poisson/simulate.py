@@ -1,0 +1,69 @@
+"""Drops of a Poisson network, each in one kernel call."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fdcore.kernels.jit import kernel
+from fdcore.kernels.random import Stream, new_stream
+from fdcore.montecarlo.poisson.draws import Gains, gain_sampler
+from fdcore.montecarlo.poisson.drop import physical_drop, place_stations
+from fdcore.montecarlo.poisson.idealized import assumed_activity, idealized_drop
+from fdcore.montecarlo.poisson.radio import Radio, radio_of
+from fdcore.montecarlo.poisson.typical import measure
+from fdcore.montecarlo.poisson.window import Window, choose_window
+from fdcore.montecarlo.tally import Variants, empty_tallies, tally_drop
+from fdcore.network import LINKS, FloatArray, Network
+
+
+def simulate_drops(
+    variants: Sequence[Network],
+    seed: int,
+    drops: range,
+    *,
+    idealized: bool = False,
+    distribution: bool = False,
+    margin: float = 1.0,
+) -> list[FloatArray]:
+    """A tally's vector for each of `variants`, which differ only in ν, ε and noise and share their drops.
+
+    `margin` scales the window and the near field, to show that they do not matter.
+    """
+    network = variants[0].geometry()
+    window = choose_window(network, margin)
+    radio, sample_gains = radio_of(network, window), gain_sampler(network)
+    assumed = assumed_activity(network) if idealized else np.empty((2, 0))
+    watt = network.path_loss_at_1m * window.tile**network.path_loss_exponent
+    differences = Variants(
+        *np.unique([float(variant.fd_fraction) for variant in variants], return_inverse=True),
+        epsilon=watt * np.array([[v.self_interference.of(link) for link in LINKS] for v in variants]),
+        noise=watt * np.array([[v.noise.of(link) for link in LINKS] for v in variants]),
+    )
+    tallies = empty_tallies(len(variants), len(network.tiers), distribution)
+    for number in drops:
+        rng = np.random.default_rng([seed, number])
+        chance = new_stream(rng), sample_gains(rng), new_stream(rng), new_stream(rng)
+        _simulate_drop(tallies, differences, window, radio, assumed, *chance)
+    return list(tallies)
+
+
+@kernel
+def _simulate_drop(
+    tallies: FloatArray,
+    variants: Variants,
+    window: Window,
+    radio: Radio,
+    assumed: FloatArray,
+    placing: Stream,
+    gains: Gains,
+    sending: Stream,
+    measuring: Stream,
+) -> None:
+    """A whole drop in one call: on each return to Python a thread may sleep until it gets the GIL."""
+    cells, draws = place_stations(window, placing, gains)
+    if assumed.size:
+        drop = idealized_drop(window, radio, cells, draws, assumed, sending)
+    else:
+        drop = physical_drop(window, radio, cells, draws, sending)
+    samples = measure(radio, drop, variants.fractions, measuring)
+    tally_drop(tallies, variants, len(window.densities), cells.tier, drop.non_void, samples)
