@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fdcore.analytic.distribution import SinrLaw
-from fdcore.analytic.link import LinkModel
-from fdcore.analytic.proposition import Bound
+from fdcore.analytic.link_model import LinkModel
+from fdcore.analytic.paper_bound import Bound
 from fdcore.analytic.refinement import Refined
+from fdcore.analytic.sinr_distribution import SinrLaw
 from fdcore.network import LINKS, FloatArray, Network, PerLink
 
 Method = Literal["bound", "refined"]

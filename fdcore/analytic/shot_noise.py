@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fdcore.analytic.exponents import linear_below, outside_disc, whole_plane
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
+from fdcore.analytic.laplace import linear_below, outside_disc, whole_plane
 from fdcore.network import Channel, FloatArray
 
 

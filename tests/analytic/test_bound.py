@@ -230,5 +230,7 @@ def test_what_cannot_be_modelled_is_refused(compute):
     users = replace(network.users, power_control=PowerControl(target=1e-11, compensation=0.8))
     with pytest.raises(ValueError, match=r"power_control.*montecarlo"):
         compute(replace(network, users=users))
+    with pytest.raises(ValueError, match=r"tiers\[1\].height .* cannot model; use montecarlo"):
+        compute(replace(network, tiers=(network.tiers[0], replace(network.tiers[1], height=10))))
     with pytest.raises(ValueError, match="infinite on ul"):
         compute(paper(fd_fraction=0, downlink_activity=0, noise=Receivers(user=1e-12)))

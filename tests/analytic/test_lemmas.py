@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.spatial import KDTree
 
 from fdcore import analytic
-from fdcore.network import RAYLEIGH, Channel, LogNormal, Nakagami, NoFading, Rician
+from fdcore.network import RAYLEIGH, Channel, LogNormal, Nakagami, NoFading, PowerControl, Rician
 from tests.analytic.networks import mixed, paper
 
 DENSITY = 2e-5
@@ -130,3 +130,19 @@ def test_loads_are_poisson_where_the_inverse_moment_diverges():
     network = replace(paper(users=60, association="droa"), channel=Channel(Nakagami(0.5)))
     loads = analytic.cell_loads(network, "dl")
     assert analytic.non_void_probabilities(network, "dl") == pytest.approx(1 - np.exp(-loads))
+
+
+@pytest.mark.parametrize(
+    "statistic",
+    [
+        analytic.tier_shares,
+        analytic.cell_loads,
+        analytic.non_void_probabilities,
+        lambda network, link: analytic.association_distance_cdf(network, link, [50, 100]),
+    ],
+)
+def test_cell_statistics_take_power_control_and_refuse_what_moves_the_cells(statistic):
+    users = replace(paper().users, power_control=PowerControl(target=1e-11, compensation=0.8))
+    assert statistic(replace(paper(), users=users), "ul").tolist() == statistic(paper(), "ul").tolist()
+    with pytest.raises(ValueError, match=r"max_distance .* cannot model; use montecarlo"):
+        statistic(paper(max_distance=100), "ul")

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from scipy.integrate import simpson
 
 from fdcore import analytic
-from fdcore.analytic.tessellation import Tessellation
+from fdcore.analytic.refinement.tessellation import Tessellation
 from fdcore.config import build_network
 from fdcore.network import LINKS, Association, Channel, LinkRule, LogNormal, Receivers
 from tests.analytic.networks import PAPER_EPSILON, any_network, fully_loaded, paper, reference

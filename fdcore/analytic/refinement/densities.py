@@ -10,8 +10,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from fdcore.analytic.grid import LogGrid, gauss_legendre
-from fdcore.analytic.plane import open_arc
-from fdcore.analytic.tessellation import Tessellation
+from fdcore.analytic.refinement.discs import open_arc
+from fdcore.analytic.refinement.tessellation import Tessellation
 from fdcore.network import FloatArray, Link, PerLink
 from fdcore.network.types import ComplexArray
 

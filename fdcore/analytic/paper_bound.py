@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from fdcore.analytic.cells import non_void_probabilities
-from fdcore.analytic.exponents import outside_disc
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
-from fdcore.analytic.link import LinkModel
+from fdcore.analytic.laplace import outside_disc
+from fdcore.analytic.link_model import LinkModel
 from fdcore.network import FloatArray, Link, Network
 from fdcore.network.types import RealOrComplex
 
@@ -38,6 +38,7 @@ def over_distance(linear: RealOrComplex, floor: float, delta: float, grid: LogGr
 class Bound(LinkModel):
     """BSs radiate independently, users are a Poisson field, and an uplink receiver sees fresh BSs."""
 
+    name = "bound"
     bandwidth = 200.0
 
     def __init__(self, network: Network, link: Link) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fdcore.analytic.grid import LogGrid
-from fdcore.analytic.surroundings import Profile, surroundings, tessellations
+from fdcore.analytic.refinement.profiles import Profile, surroundings, tessellations
 from fdcore.network import FloatArray, Link, Network
 from fdcore.network.types import RealOrComplex
 

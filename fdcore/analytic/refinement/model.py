@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from fdcore.analytic.corrections import Correction, Corrector
 from fdcore.analytic.grid import STEP, LogGrid, interpolation
-from fdcore.analytic.proposition import Bound, over_distance
-from fdcore.analytic.scene import SERVING
-from fdcore.analytic.surroundings import tessellations
+from fdcore.analytic.paper_bound import Bound, over_distance
+from fdcore.analytic.refinement.corrections import Correction, Corrector
+from fdcore.analytic.refinement.densities import SERVING
+from fdcore.analytic.refinement.profiles import tessellations
 from fdcore.network import LINKS, BeyondLimitsError, FloatArray, Link, Network
 from fdcore.network.types import RealOrComplex
 
@@ -35,6 +35,7 @@ def _corrections(geometry: Network, link: Link, grid: LogGrid) -> list[Correctio
 class Refined(Bound):
     """The exponent Ξ̃ now depends on the serving tier and distance."""
 
+    name = "refined"
     bandwidth = 60.0
 
     def _non_void(self) -> tuple[FloatArray, FloatArray]:

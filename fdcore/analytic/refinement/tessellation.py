@@ -10,7 +10,7 @@ import numpy as np
 
 from fdcore.analytic.cells import VORONOI_SHAPE, cell_loads, cell_shapes, occupied, tier_shares
 from fdcore.analytic.grid import gauss_legendre
-from fdcore.analytic.plane import overlap
+from fdcore.analytic.refinement.discs import overlap
 from fdcore.network import Channel, FloatArray, Link, Network
 
 

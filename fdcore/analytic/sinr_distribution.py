@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid, interpolation
-from fdcore.analytic.link import LinkModel
+from fdcore.analytic.link_model import LinkModel
 from fdcore.network import RAYLEIGH, Channel, FloatArray
 from fdcore.network.types import ComplexArray, RealOrComplex
 

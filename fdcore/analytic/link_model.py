@@ -11,9 +11,10 @@ from typing import ClassVar
 import numpy as np
 
 from fdcore.analytic.cells import mapped_densities
-from fdcore.analytic.exponents import complement, linear_below, whole_plane
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
+from fdcore.analytic.laplace import complement, linear_below, whole_plane
 from fdcore.network import Channel, FloatArray, Link, LinkRule, LogNormal, Network, NoFading
+from fdcore.network.support import PAPER_MODEL, require_support
 from fdcore.network.types import RealOrComplex
 
 
@@ -29,12 +30,12 @@ def _mark(rule: LinkRule, channel: Channel, delta: float) -> tuple[float, Channe
 class LinkModel(ABC):
     """What the methods share. Arrays have one entry a tier."""
 
+    name: ClassVar[str]
     # The highest frequency in ln(SINR) that numerical inversion resolves. It matters only without fading.
     bandwidth: ClassVar[float]
 
     def __init__(self, network: Network, link: Link) -> None:
-        if network.users.power_control:
-            raise ValueError("the analytic methods cannot model users.power_control; use montecarlo")
+        require_support(network, PAPER_MODEL, self.name)
         if unbounded := network.unbounded_links():
             raise ValueError(
                 f"the rate is infinite on {' and '.join(unbounded)}, with no interference and no noise; "

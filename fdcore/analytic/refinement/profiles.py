@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from fdcore.analytic.grid import LogGrid
-from fdcore.analytic.plane import open_share
-from fdcore.analytic.scene import SERVING, Scene
-from fdcore.analytic.tessellation import Tessellation
+from fdcore.analytic.refinement.densities import SERVING, Scene
+from fdcore.analytic.refinement.discs import open_share
+from fdcore.analytic.refinement.tessellation import Tessellation
 from fdcore.network import LINKS, FloatArray, Link, Network, PerLink
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.analytic.exponents import complement
 from fdcore.analytic.grid import DEPTH, LogGrid, interpolation
-from fdcore.analytic.link import LinkModel
-from fdcore.analytic.pairs import Pairs
-from fdcore.analytic.scene import SERVING
-from fdcore.analytic.surroundings import Surroundings, surroundings, tessellations
+from fdcore.analytic.laplace import complement
+from fdcore.analytic.link_model import LinkModel
+from fdcore.analytic.refinement.correlations import Pairs
+from fdcore.analytic.refinement.densities import SERVING
+from fdcore.analytic.refinement.profiles import Surroundings, surroundings, tessellations
 from fdcore.network import Channel, FloatArray
 from fdcore.network.types import RealOrComplex
 
