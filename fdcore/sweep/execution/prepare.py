@@ -34,12 +34,15 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
     # These load the numerical stack, which a run with nothing to do never needs.
     from fdcore.sweep.planning.packing import pack
     from fdcore.sweep.planning.plan import expand, price
+    from fdcore.sweep.planning.revised import revision_notes
     from fdcore.sweep.store.results import is_done
     from fdcore.sweep.tasks import TASKS
 
     units = expand(sweep)
     store.refresh()
     pending = {unit: scenario for unit, scenario in units.items() if not is_done(unit, store)}
+    for note in revision_notes(pending, store):
+        say(note)
     jobs = pack(price(sweep, pending), options)
     run = Run(folder, f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}")
     (run.path / "config").mkdir(parents=True)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.identity import rounded
 from fdcore.sweep.tasks.columns import Table
+from fdcore.sweep.tasks.revisions import Revision
 from fdcore.sweep.tasks.units import Unit, make_unit
 
 Rates = Sequence[PerLink[float]]  # of a unit's needs, in order
@@ -45,7 +47,7 @@ class Standing:
 
 class Task(ABC):
     name: str
-    version: ClassVar[int]  # raise it when a change moves the task's numbers, so stored ones are not reused
+    revisions: ClassVar[tuple[Revision, ...]] = ()  # append one when a change moves the task's numbers
     stage: ClassVar[str]  # the Snakemake rule that runs it
     threaded: ClassVar[bool] = False  # its work releases the GIL, so a job can use several cores
     schedule: ClassVar[Schedule | None] = None  # set if a unit's record is a sum over batches of drops
@@ -71,8 +73,23 @@ class Task(ABC):
     def converged(self, unit: Unit, record: Lookup) -> bool:
         return unit.goal is None or unit.goal.shortfall(self.standing(record(unit)).estimates) <= 1
 
+    @property
+    def version(self) -> int:
+        """The newest version. The first is 1, and each revision makes the next."""
+        return 1 + len(self.revisions)
+
+    def versions(self, network: Network) -> list[int]:
+        """The versions that the results of `network` have had. The last one names them today."""
+        return [1, *(n for n, revision in enumerate(self.revisions, 2) if revision.affects(network))]
+
     def unit(self, network: Network, **identity: Any) -> Unit:
-        return make_unit(self.name, self.version, network, **identity)
+        return make_unit(self.name, self.versions(network)[-1], network, **identity)
+
+    def superseded(self, unit: Unit) -> Iterator[tuple[str, Revision]]:
+        """The key that `unit` had in each earlier version, with the revision that ended it."""
+        identity: dict[str, Any] = {"seed": unit.seed, "settings": unit.settings, "needs": unit.needs}
+        for old, new in pairwise(self.versions(unit.network)):
+            yield make_unit(self.name, old, unit.network, **identity).key, self.revisions[new - 2]
 
 
 def pack(*arrays: ArrayLike) -> FloatArray:

@@ -16,7 +16,6 @@ _STATIONS = 250
 
 class DrawnDrop(Task):
     name = "drop"
-    version = 1
     stage = "montecarlo"
 
     def units(self, request: Request) -> list[Unit]:

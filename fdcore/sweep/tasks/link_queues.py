@@ -36,7 +36,6 @@ def region_rows(policy: str, rates: ModeRates) -> Iterator[Row]:
 
 class LinkQueues(BuiltOnRates):
     name = "scheduling"
-    version = 1
     stage = "scheduling"
     threaded = True
 

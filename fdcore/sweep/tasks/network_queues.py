@@ -27,7 +27,6 @@ class NetworkQueues(BuiltOnRates):
     """A sample is one link in one slot. A unit without a goal is a map."""
 
     name = "network_queues"
-    version = 1
     stage = "scheduling"
     threaded = True
     schedule = _SCHEDULE

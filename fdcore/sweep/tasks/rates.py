@@ -17,6 +17,7 @@ from fdcore.network import LINKS, Estimate, FloatArray, Link, Network, PerLink
 from fdcore.network.identity import canonical, drop_seed, rounded, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task, pack, unpack
 from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
+from fdcore.sweep.tasks.revisions import Revision
 from fdcore.sweep.tasks.units import Unit
 
 
@@ -70,7 +71,6 @@ class Bound(RateMethod):
     """A point has one unit for its means and cells, and one for its coverage if that is asked for."""
 
     name: Literal["bound", "refined"] = "bound"
-    version = 1
     stage = "analytic"
     has_cells = True
     costs = (0.0005, 0.002, 0.05)  # seconds: a group's first unit, each further one, and coverage
@@ -120,7 +120,6 @@ class Bound(RateMethod):
 
 class Refined(Bound):
     name = "refined"
-    version = 1
     has_cells = False
     costs = (0.25, 0.012, 0.6)
 
@@ -133,7 +132,6 @@ class MonteCarlo(RateMethod):
     """A point has one unit. With a `coverage` block it keeps the whole distribution, for any threshold."""
 
     name = "montecarlo"
-    version = 1
     stage = "montecarlo"
     threaded = True
     schedule = SCHEDULE
@@ -185,7 +183,7 @@ class MonteCarlo(RateMethod):
 
 class Idealized(MonteCarlo):
     name = "montecarlo_idealized"
-    version = 2
+    revisions = (Revision("the idealized simulation has changed its random draws"),)
     idealized = True
 
 

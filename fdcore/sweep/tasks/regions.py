@@ -19,7 +19,6 @@ _OUTCOMES = ("crosses", "never", "always")
 
 class RateRegions(BuiltOnRates):
     name = "regions"
-    version = 1
     stage = "regions"
 
     def units(self, request: Request) -> list[Unit]:
@@ -53,7 +52,6 @@ class RateRegions(BuiltOnRates):
 
 class BreakEven(BuiltOnRates):
     name = "break_even"
-    version = 1
     stage = "regions"
 
     def units(self, request: Request) -> list[Unit]:
