@@ -1,0 +1,126 @@
+"""A frame as networks of one slot each, so that no rate method knows of frames. See docs/duplex.md."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from fdcore.network.checks import SettingError
+from fdcore.network.identity import rounded
+from fdcore.network.model import Network, Receivers
+from fdcore.network.types import LINKS, Link, PerLink
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One kind of slot, as a network whose frame is `B`. An `X` slot makes two, one for each link.
+
+    `shares` holds the links that it stands for, each with its share of the frame's time and band.
+    """
+
+    letter: str
+    network: Network
+    shares: Mapping[Link, float]
+
+
+def slots(network: Network) -> list[Slot]:
+    """The kinds of slot in the network's frame, in the order of their first appearance."""
+    if network.frame == "B" and network.subband is Network.subband:
+        return [Slot("B", network, dict.fromkeys(LINKS, 1.0))]
+    return [
+        Slot(letter, _bounded(single, bands), {link: time * band for link, band in bands.items()})
+        for letter, count in Counter(network.frame).items()
+        for time in [count / len(network.frame)]
+        for single, bands in _single_slots(network, letter)
+    ]
+
+
+def _single_slots(network: Network, letter: str) -> Iterator[tuple[Network, Mapping[Link, float]]]:
+    """The networks that stand for one letter, with the share of the band of each link that they serve."""
+    plain, subband = replace(network, frame="B", subband=Network.subband), network.subband
+    share = rounded(subband.uplink_share)
+    match letter:
+        case "B":
+            yield plain, {"dl": 1.0, "ul": 1.0}
+        case "D":
+            yield plain.half_duplex(), {"dl": 1.0}
+        case "U":
+            yield plain.tdd_uplink(), {"ul": 1.0}
+        case "X":
+            yield _subband_downlink(plain, share, rounded(subband.leakage.user)), {"dl": 1 - share}
+            yield _subband_uplink(plain, share, rounded(subband.leakage.bs)), {"ul": share}
+        case _:
+            raise SettingError(
+                ("frame",),
+                f"has an {letter} slot, whose direction depends on the traffic; use task `file_traffic`, "
+                "or only the letters D, U, B and X",
+            )
+
+
+def _with_users_scaled(network: Network, power: float, target: float) -> Network:
+    """Factors on the users' greatest power, and on the target of their power control."""
+    users, control = network.users, network.users.power_control
+    control = control and replace(control, target=rounded(control.target) * target)
+    return replace(network, users=replace(users, power=rounded(users.power) * power, power_control=control))
+
+
+def _subband_downlink(network: Network, share: float, leakage: float) -> Network:
+    """SINR = (1 − s)·S / ((1 − s)·(I_BS + N) + ℓ·(I_users + ε·q)), where q = min(Q, s·target·L^c).
+
+    Divided through by 1 − s, it is the downlink of a network whose users transmit ℓ·q/(1 − s).
+    """
+    if leakage == 0:
+        return network.half_duplex()
+    # Nothing at a BS's receiver matters here. Without it, a sweep of the BS's ε computes this network once.
+    network = replace(network, self_interference=Receivers(user=network.self_interference.user), co_site=None)
+    factor = leakage / (1 - share)
+    return _with_users_scaled(network, factor, factor * share)
+
+
+def _subband_uplink(network: Network, share: float, leakage: float) -> Network:
+    """SINR = S / (I_users + ℓ·(1 − s)·(I_BS + (ε + co-site)·P) + s·N), where users transmit q as above.
+
+    All tiers' powers take one factor, so no user changes its BS.
+    """
+    network = _with_users_scaled(network, 1.0, share)
+    network = replace(network, noise=replace(network.noise, bs=share * rounded(network.noise.bs)))
+    if leakage == 0:
+        return replace(network.tdd_uplink(), fd_fraction=network.fd_fraction)
+    tiers = tuple(replace(tier, power=leakage * (1 - share) * rounded(tier.power)) for tier in network.tiers)
+    return replace(network, tiers=tiers, self_interference=Receivers(bs=network.self_interference.bs))
+
+
+def _bounded(network: Network, served: Mapping[Link, float]) -> Network:
+    """A link that the slot does not serve gets noise if its rate is infinite, which no method would take."""
+    for link in set(network.unbounded_links()) - set(served):
+        network = replace(network, noise=replace(network.noise, **{"user" if link == "dl" else "bs": 1.0}))
+    return network
+
+
+def unbounded_links(network: Network) -> list[Link]:
+    """The links that have an infinite rate in some slot of the frame."""
+    found = {link for slot in slots(network) for link in slot.network.unbounded_links()}
+    return [link for link in LINKS if link in found]
+
+
+def only_slot(network: Network, link: Link) -> Slot | None:
+    """The slot whose SINR is that of `link`, for coverage and percentiles; None if no slot serves it."""
+    serving = [slot for slot in slots(network) if link in slot.shares]
+    if len(serving) > 1:
+        raise SettingError(
+            ("frame",),
+            f"gives the {'down' if link == 'dl' else 'up'}link {' and '.join(s.letter for s in serving)} "
+            "slots, so its SINR has no one distribution; ask for coverage and percentiles with a frame in "
+            "which each link has one kind of slot, such as DDDDU or X",
+        )
+    return serving[0] if serving else None
+
+
+def mean_rates(network: Network, rate: Callable[[Network, Link], float]) -> PerLink[float]:
+    """Each link's mean over the frame, Σ share·rate, from the `rate` of a link in a network of one slot."""
+    kinds = slots(network)
+    return PerLink(
+        *(
+            sum((slot.shares[link] * rate(slot.network, link) for slot in kinds if link in slot.shares), 0.0)
+            for link in LINKS
+        )
+    )
