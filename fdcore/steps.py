@@ -33,9 +33,13 @@ def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
             run.require_live()
             write_json(run.path / f"{name}.progress", {"units": units, "share": share})
 
+    def waiting(text: str) -> None:
+        run.require_live()
+        run.set_wait(name, text)
+
     where = os.environ.get("SLURMD_NODENAME") or socket.gethostname()
     print(f"{len(job.units)} units of {job.task} on {where}, with {threads} threads", flush=True)
-    with workers(threads, run.plan["dask"]) as pool:
+    with workers(threads, run.plan["dask"], waiting) as pool:
         runner = JobRunner(job, Store(run.folder.store), pool, report)
         runner.run()
     for key, reason in runner.failures.items():
@@ -86,6 +90,7 @@ def main() -> None:
     arguments = parser.parse_args()
     # Dask's threads are the one level of parallelism. This must precede the import of NumPy.
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which may not even be installed here
     run = Run(Folder(Path.cwd()), arguments.run)
     step = {"tables": tables, "report": report}.get(arguments.step, compute)
     try:

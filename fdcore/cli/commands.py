@@ -10,9 +10,7 @@ from fdcore.bundle import examples
 from fdcore.config import Sweep, describe, json_schema, load
 from fdcore.sweep.errors import UsageError
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.options import Options, available_cores
-
-_SLURM_CORES = 2
+from fdcore.sweep.options import SLURM_CORES, Options, available_cores
 
 
 def _load(arguments: Namespace) -> Sweep:
@@ -50,7 +48,7 @@ def run(arguments: Namespace) -> None:
     from fdcore.sweep.execution.prepare import is_current
 
     options = Options(
-        cores=arguments.cores or (_SLURM_CORES if arguments.slurm else available_cores()),
+        cores=arguments.cores or (SLURM_CORES if arguments.slurm else available_cores()),
         dask=arguments.dask,
         slurm=arguments.slurm,
         partition=arguments.partition,

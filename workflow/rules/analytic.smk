@@ -9,11 +9,12 @@ rule analytic:
     wildcard_constraints:
         job=plan.pattern("analytic"),
     conda:
-        "../../envs/environment.yaml"
+        plan.conda_environment
     threads: plan.cores
     resources:
         mem_mb=plan.memory_mb,
         runtime=plan.minutes,
+        **plan.placement,
     params:
         step=plan.step,
     shell:

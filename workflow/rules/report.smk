@@ -9,7 +9,7 @@ rule tables:
     localrule: True
     retries: 0
     conda:
-        "../../envs/environment.yaml"
+        plan.conda_environment
     params:
         step=plan.step,
     shell:
@@ -27,7 +27,7 @@ rule report:
     localrule: True
     retries: 0
     conda:
-        "../../envs/environment.yaml"
+        plan.conda_environment
     threads: plan.threads
     params:
         step=plan.step,

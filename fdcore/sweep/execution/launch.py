@@ -58,9 +58,6 @@ def _command(run: Run, options: Options) -> list[str]:
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(bundled("Snakefile"))]
     command += ["--config", f"run={run.name}", "--workflow-profile", str(profile)]
     if options.slurm:
-        chosen = {"slurm_partition": options.partition, "slurm_account": options.account}
-        resources = [f"{name}={value!r}" for name, value in chosen.items() if value]
-        command += ["--default-resources", *resources] if resources else []
         command += ["--jobs", str(options.jobs), "--local-cores", "1"]
     else:
         command += ["--cores", str(options.cores)]

@@ -4,6 +4,7 @@ import pickle
 import secrets
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 
 from fdcore.config import Sweep
 from fdcore.sweep.execution.run import RUN_NAME, Run
@@ -55,7 +56,7 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
             "units": len(job.units) if job.stripe[1] == 1 else 0,
             "seconds": job.seconds,
             "threads": job.threads,
-            "memory_mb": options.memory_mb or job.memory_mb,
+            "memory_mb": job.memory_mb,
             "minutes": job.minutes,
             "after": job.after,
         }
@@ -63,7 +64,7 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
     }
     settings = {
         "dask": options.dask,
-        "minutes": options.minutes,
+        "options": asdict(options),
         "cores": 1 if options.slurm else options.cores,
     }
     write_json(

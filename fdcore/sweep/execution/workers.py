@@ -1,14 +1,12 @@
 """Where batches are computed: Dask's threads in this process, or a dask.distributed cluster."""
 
-import asyncio
-import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from traceback import format_exc
-from typing import Any
+from textwrap import shorten
+from traceback import format_exception
 
 from fdcore.network import FloatArray
 from fdcore.sweep.errors import RunError
@@ -16,11 +14,14 @@ from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.base import Rates
 from fdcore.sweep.tasks.units import Unit
 
-_CONNECT_SECONDS = 4
-_WORKER_SECONDS = 15
-_CALLS_A_THREAD = 2  # on a cluster: one to run, and one at hand for when it ends
-
 Outcomes = Sequence[FloatArray | str]  # for each unit of a call: its record, or why it failed
+
+
+def failure_text(error: Exception) -> str:
+    """The traceback, for the log. Its last line, which the user sees, names the error in full."""
+    text, words = "".join(format_exception(error)), str(error).split()
+    summary = shorten(" ".join([f"{type(error).__name__}:", *words]), 400)
+    return text + summary if "\n" in str(error) else text
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,9 @@ class Call:
             if task.version != self.version:
                 raise RunError("this worker has another release of fdcore; install the same one everywhere")
             return task.compute(self.units, self.batch, self.rates)
-        except Exception:
+        except Exception as error:
             if len(self.units) == 1:
-                return [format_exc()]
+                return [failure_text(error)]
         # One by one, so that a failing unit does not take the others with it.
         pairs = zip(self.units, self.rates, strict=True)
         return [Call([unit], self.batch, [rates], self.version).run()[0] for unit, rates in pairs]
@@ -48,6 +49,7 @@ class Call:
 
 Take = Callable[[], Call | None]
 Collect = Callable[[Call, Outcomes], None]
+Waiting = Callable[[str], None]  # is told, every few seconds, what holds up all work; "" once it goes on
 
 
 @dataclass(frozen=True)
@@ -97,76 +99,13 @@ def _on_threads(threads: int, take: Take, collect: Collect) -> None:
             turn.notify_all()
 
 
-def _on_cluster(client: Any, take: Take, collect: Collect) -> None:
-    from distributed import as_completed
-
-    submitted: dict[Any, Call] = {}
-    ending = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
-    while True:
-        with _scheduler_needed(client):
-            room = _CALLS_A_THREAD * max(_threads_of(client), 1)  # workers may come and go
-        while len(submitted) < room and (call := take()):
-            with _scheduler_needed(client):
-                future = client.submit(call.run, pure=False)
-            submitted[future] = call
-            ending.add(future)  # type: ignore[no-untyped-call]
-        if not submitted:
-            return
-        future = next(ending)
-        call = submitted.pop(future)
-        try:
-            with _scheduler_needed(client):
-                outcomes = future.result()
-        except RunError:
-            raise
-        except Exception:
-            outcomes = [format_exc()] * len(call.units)
-        future.release()
-        collect(call, outcomes)
-
-
-def _threads_of(client: Any) -> int:
-    return sum(client.nthreads().values())
-
-
 @contextmanager
-def _scheduler_needed(client: Any) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if client.status != "running" or isinstance(error, OSError):
-            raise RunError("the Dask scheduler was lost; start it, and run the command again") from error
-        raise
-
-
-async def _greet(address: str) -> None:
-    from distributed.comm.core import connect
-
-    (await connect(address, timeout=_CONNECT_SECONDS)).abort()  # type: ignore[no-untyped-call]
-
-
-@contextmanager
-def workers(threads: int, address: str | None = None) -> Iterator[Workers]:
+def workers(threads: int, address: str | None = None, waiting: Waiting = lambda _: None) -> Iterator[Workers]:
+    """This process's `threads`, or the cluster whose scheduler is at `address`."""
     if address is None:
         yield Workers(threads, partial(_on_threads, threads))
         return
-    from distributed import Client
+    from fdcore.sweep.execution.dask_cluster import cluster_workers
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        # A Client waits for ever on a port that accepts but never speaks.
-        asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
-        client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except Exception as error:  # whatever else holds the port may answer anything
-        raise RunError(
-            f"no Dask scheduler answers at {address} ({str(error) or 'timed out'}). "
-            "Start one with `dask scheduler`, and give the address that it prints, such as tcp://host:8786."
-        ) from error
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-        except TimeoutError as error:
-            raise RunError(
-                f"the Dask cluster has no workers; start some with `dask worker {address}`"
-            ) from error
-        yield Workers(_threads_of(client), partial(_on_cluster, client))
+    with cluster_workers(address, waiting) as pool:
+        yield pool

@@ -34,8 +34,8 @@ class Job:
 
     @property
     def minutes(self) -> int:
-        """A time limit with room for a slow node and a poor estimate."""
-        return 10 + math.ceil(4 * self.seconds / self.threads / 60)
+        """A time limit with room for a slow node and a poor estimate. A retry gets more."""
+        return 10 + math.ceil(2 * self.seconds / self.threads / 60)
 
 
 def pack(priced: dict[str, list[Group]], options: Options) -> list[Job]:
@@ -59,8 +59,8 @@ def _job_seconds(total: float, threads: int, options: Options) -> float:
         return math.inf  # the cluster does the work, and one job can keep it busy
     if not options.slurm:
         return min(max(total / options.cores, _LOCAL_SECONDS[0]), _LOCAL_SECONDS[1]) * threads
-    longest = options.minutes * 60 / 3 if options.minutes else 3600
-    return min(max(total / threads / options.jobs, _QUEUED_SECONDS), longest) * threads
+    minutes = options.minutes or min(options.max_minutes or 180, 180)  # a job is packed to a third of it
+    return min(max(total / threads / options.jobs, _QUEUED_SECONDS), minutes * 60 / 3) * threads
 
 
 def _task_jobs(task: str, groups: list[Group], options: Options) -> Iterator[Job]:
