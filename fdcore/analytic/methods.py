@@ -1,5 +1,6 @@
-"""The analytic methods, for both links of a network."""
+"""The analytic methods, for both links of a network and over its frame."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Literal
 
@@ -10,7 +11,8 @@ from fdcore.analytic.link_model import LinkModel
 from fdcore.analytic.paper_bound import Bound
 from fdcore.analytic.refinement import Refined
 from fdcore.analytic.sinr_distribution import SinrLaw
-from fdcore.network import LINKS, FloatArray, Network, PerLink
+from fdcore.network import LINKS, FloatArray, Link, Network, PerLink
+from fdcore.network.frames import mean_rates, only_slot
 
 Method = Literal["bound", "refined"]
 _MODELS: dict[str, type[LinkModel]] = {"bound": Bound, "refined": Refined}
@@ -18,7 +20,7 @@ _MODELS: dict[str, type[LinkModel]] = {"bound": Bound, "refined": Refined}
 
 def bound(network: Network) -> PerLink[float]:
     """Mean rates in nats/s/Hz by the paper's Proposition 1. It can be far from the truth in the uplink."""
-    return PerLink(*(Bound(network, link).rate() for link in LINKS))
+    return mean_rates(network, lambda slot, link: Bound(slot, link).rate())
 
 
 def refined(network: Network) -> PerLink[float]:
@@ -26,15 +28,28 @@ def refined(network: Network) -> PerLink[float]:
 
     Once a network is done, others that differ from it only in ν, ε and noise are cheap.
     """
-    return PerLink(*(Refined(network, link).rate() for link in LINKS))
+    return mean_rates(network, lambda slot, link: Refined(slot, link).rate())
 
 
-@lru_cache(maxsize=4)
-def _laws(network: Network, method: str) -> PerLink[SinrLaw]:
+@lru_cache(maxsize=8)
+def _law(network: Network, link: Link, method: str) -> SinrLaw:
     """Cached, since coverage and percentiles are mostly asked for together."""
+    return SinrLaw(_MODELS[method](network, link))
+
+
+def _from_laws(
+    network: Network, method: str, shape: tuple[int, ...], read: Callable[[SinrLaw, float], FloatArray]
+) -> PerLink[FloatArray]:
+    """`read` gets each link's law and its share of the frame. A link that no slot serves has zeros."""
     if method not in _MODELS:
         raise ValueError(f"method is {method!r}; it must be {' or '.join(_MODELS)}")
-    return PerLink(*(SinrLaw(_MODELS[method](network, link)) for link in LINKS))
+    slots = {link: only_slot(network, link) for link in LINKS}
+    return PerLink(
+        *(
+            read(_law(slot.network, link, method), slot.shares[link]) if slot else np.zeros(shape)
+            for link, slot in slots.items()
+        )
+    )
 
 
 def coverage(network: Network, thresholds: ArrayLike, method: Method = "bound") -> PerLink[FloatArray]:
@@ -44,12 +59,17 @@ def coverage(network: Network, thresholds: ArrayLike, method: Method = "bound") 
         raise ValueError(f"thresholds are {values}; each must be a linear ratio, zero or positive, not dB")
     with np.errstate(divide="ignore"):
         logs = np.log(values)
-    return PerLink(*(law.coverage(logs) for law in _laws(network, method)))
+    return _from_laws(network, method, values.shape, lambda law, _: law.coverage(logs))
 
 
 def percentiles(network: Network, percents: ArrayLike, method: Method = "bound") -> PerLink[FloatArray]:
-    """Percentiles of ln(1 + SINR) in nats/s/Hz, in the shape of `percents`. The 5th is the cell edge."""
+    """Percentiles of ln(1 + SINR) in nats/s/Hz, in the shape of `percents`. The 5th is the cell edge.
+
+    Like the mean rates, they are scaled by the link's share of the frame's time and band.
+    """
     values = np.asarray(percents, dtype=np.float64)
     if not ((values > 0) & (values < 100)).all():
         raise ValueError(f"percents are {values}; each must be above 0 and below 100")
-    return PerLink(*(law.rate_quantiles(values / 100) for law in _laws(network, method)))
+    return _from_laws(
+        network, method, values.shape, lambda law, share: share * law.rate_quantiles(values / 100)
+    )

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fdcore.montecarlo.batches import Goal, Schedule
+from fdcore.montecarlo.frames import frame_rate, slot_goal
+from fdcore.montecarlo.intervals import measured_rates
 from fdcore.montecarlo.poisson import simulate as poisson
 from fdcore.montecarlo.tally import Tally
 from fdcore.network import Estimate, FloatArray, Network, PerLink
+from fdcore.network.frames import slots
 from fdcore.network.identity import canonical, drop_seed
 
 SCHEDULE = Schedule(smallest=12, largest=256)
@@ -78,12 +81,16 @@ def rates(
     seed: int = 1,
     idealized: bool = False,
 ) -> Rates:
-    """The typical user's mean rates, each with its 95% interval; the same digits as a sweep gives.
+    """The typical user's mean rates over the frame, each with its 95% interval; a sweep's very digits.
 
     Stops when both half-widths are within `precision` of their mean, or below `floor` nats/s/Hz.
     With `idealized`, it simulates the paper's assumptions in place of the physical network.
     """
     goal = Goal(precision, floor, max_samples)
-    tally = run(network, goal, seed, idealized=idealized)
-    means = tally.rates
-    return Rates(means.downlink, means.uplink, goal.shortfall(means) <= 1, tally.samples)
+    kinds, measured, converged, samples = slots(network), [], True, 0
+    for slot in kinds:
+        tally = run(slot.network, slot_goal(goal, slot), seed, idealized=idealized)
+        measured.append(measured_rates(tally, slot.network))
+        converged &= slot_goal(goal, slot).shortfall(tally.rates) <= 1
+        samples += tally.samples
+    return Rates(frame_rate(kinds, measured, "dl"), frame_rate(kinds, measured, "ul"), converged, samples)

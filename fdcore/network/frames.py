@@ -1,7 +1,7 @@
 """A frame as networks of one slot each, so that no rate method knows of frames. See docs/duplex.md."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fdcore.network.checks import SettingError
@@ -115,12 +115,16 @@ def only_slot(network: Network, link: Link) -> Slot | None:
     return serving[0] if serving else None
 
 
-def mean_rates(network: Network, rate: Callable[[Network, Link], float]) -> PerLink[float]:
-    """Each link's mean over the frame, Σ share·rate, from the `rate` of a link in a network of one slot."""
-    kinds = slots(network)
+def frame_means(kinds: Sequence[Slot], rates: Sequence[PerLink[float]]) -> PerLink[float]:
+    """Each link's mean over the frame, Σ share·rate, from the rates of the slots' networks."""
+    pairs = list(zip(kinds, rates, strict=True))
     return PerLink(
-        *(
-            sum((slot.shares[link] * rate(slot.network, link) for slot in kinds if link in slot.shares), 0.0)
-            for link in LINKS
-        )
+        *(sum((s.shares[link] * rate[link] for s, rate in pairs if link in s.shares), 0.0) for link in LINKS)
     )
+
+
+def mean_rates(network: Network, rate: Callable[[Network, Link], float]) -> PerLink[float]:
+    """`frame_means` by a method that gives a link's `rate` in a network of one slot."""
+    kinds = slots(network)
+    rates = [PerLink(*(rate(s.network, link) if link in s.shares else 0.0 for link in LINKS)) for s in kinds]
+    return frame_means(kinds, rates)

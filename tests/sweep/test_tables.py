@@ -75,7 +75,7 @@ def test_results_open_in_plain_xarray_with_labels_and_units(tmp_path):
     config["network"]["bandwidth"] = "20 MHz"
     config["scenarios"]["laws"] = {"sweep": {"fading": ["none", {"nakagami": 2}]}, "tasks": ["bound"]}
     _, tables = finish(config, tmp_path, staging=tmp_path)
-    assert set(tables) == {"rates.csv", "cells.csv"}
+    assert set(tables) == {"rates.csv", "cells.csv", "rate_ratios.csv"}
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         data = xr.open_zarr(tmp_path / "results.zarr", group="main", consolidated=False)

@@ -1,10 +1,13 @@
 """From the store to the tables, results.zarr and provenance.json."""
 
 import platform
+from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
+from itertools import cycle, islice, repeat
 from pathlib import Path
 
-from fdcore.config import Sweep
+from fdcore.config import Scenario, Sweep
+from fdcore.network import Network
 from fdcore.sweep.files import write_json
 from fdcore.sweep.store.pieces import FORMAT
 from fdcore.sweep.store.records import Store
@@ -22,13 +25,20 @@ def aggregate(sweep: Sweep, store: Store, staging: Path) -> None:
     tables.mkdir()
     with TableWriter(sweep, tables) as writer:
         for scenario in sweep.scenarios:
-            for point in scenario.points():
-                request = Request(point.network, scenario, sweep.seed)
+            for point, baseline in zip(scenario.points(), _baselines(scenario), strict=False):
+                request = Request(point.network, scenario, sweep.seed, baseline)
                 for task in map(TASKS.__getitem__, scenario.tasks):
                     rows = task.rows(request, task.units(request), record)
                     writer.write(scenario, point.case, point.values, rows)
     write_dataset(sweep, tables, staging / "results.zarr")
     write_json(staging / "provenance.json", _provenance(sweep))
+
+
+def _baselines(scenario: Scenario) -> Iterator[Network | None]:
+    """For each point, the first case's network at the same swept values."""
+    if len(scenario.cases) == 1:
+        return repeat(None)
+    return cycle(point.network for point in islice(scenario.points(), scenario.size // len(scenario.cases)))
 
 
 def _provenance(sweep: Sweep) -> dict[str, object]:

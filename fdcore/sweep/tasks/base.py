@@ -29,6 +29,7 @@ class Request:
     network: Network
     scenario: Scenario
     seed: int
+    baseline: Network | None = None  # for its rows: the first case at these swept values, if there are cases
 
     @property
     def goal(self) -> Goal:

@@ -35,6 +35,12 @@ RATES = Table(
     ("method", "link"),
     "",
 )
+RATE_RATIOS = Table(
+    "rate_ratios",
+    {**_METHOD_LINK, "ratio": NUMBER, "ci95": NUMBER, "converged": FLAG},
+    ("method", "link"),
+    "ratio_",
+)
 COVERAGE = Table(
     "coverage",
     {**_METHOD_LINK, "threshold_db": "dB", "coverage": NUMBER, "ci95": NUMBER},
@@ -43,7 +49,7 @@ COVERAGE = Table(
 )
 PERCENTILES = Table(
     "percentiles",
-    {**_METHOD_LINK, "percentile": "%", "rate": RATE, "ci95": RATE, "rate_mbps": "Mbit/s"},
+    {**_METHOD_LINK, "percentile": "%", "rate": RATE, "ci95": RATE, "rate_mbps": "Mbit/s", "sinr_db": "dB"},
     ("method", "link", "percentile"),
     "percentile_",
 )

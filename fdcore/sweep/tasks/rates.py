@@ -10,49 +10,116 @@ import numpy as np
 from fdcore import analytic
 from fdcore.analytic.refinement import require_in_range
 from fdcore.config import Coverage
+from fdcore.montecarlo.frames import frame_rate, slot_goal
+from fdcore.montecarlo.intervals import MeasuredRate, MeasuredRates, half_widths, means, measured_rates
 from fdcore.montecarlo.poisson.window import choose_window
 from fdcore.montecarlo.simulate import SCHEDULE, simulate_drops
 from fdcore.montecarlo.tally import Tally
 from fdcore.network import LINKS, Estimate, FloatArray, Link, Network, PerLink
+from fdcore.network.frames import Slot, frame_means, only_slot, slots
 from fdcore.network.identity import canonical, drop_seed, rounded, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task, pack, unpack
-from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
+from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATE_RATIOS, RATES
 from fdcore.sweep.tasks.revisions import Revision
 from fdcore.sweep.tasks.units import Unit
 
+Distribution = tuple[list[Estimate], list[Estimate]]  # coverage, and percentiles of ln(1 + SINR)
+
 
 class RateMethod(Task):
+    """A method sees only networks of one slot. This class expands a frame, and joins the results."""
+
     @abstractmethod
     def rate_unit(self, request: Request, network: Network) -> Unit:
         """The unit that holds the mean rates of `network`."""
 
     @abstractmethod
-    def rates(self, record: FloatArray) -> PerLink[float]: ...
+    def slot_units(self, request: Request, slot: Slot) -> list[Unit]:
+        """Equally many for each slot. The first holds the mean rates, and the last any distribution."""
 
-    def _rate_row(
-        self, network: Network, link: Link, rate: Estimate, converged: bool, samples: int | None
-    ) -> Row:
-        return RATES, (self.name, link, rate.mean, rate.ci95, converged, samples, _mbps(network, rate.mean))
+    @abstractmethod
+    def rates(self, unit: Unit, record: Lookup) -> PerLink[MeasuredRate]: ...
 
-    def _cell_rows(
-        self, network: Network, link: Link, shares: Sequence[Estimate], non_void: Sequence[Estimate]
-    ) -> Iterator[Row]:
-        """The estimates come in the canonical order of the tiers, and the rows in the config's."""
-        order = tier_order(network)
-        for number, tier in enumerate(network.tiers):
-            share, busy = shares[order.index(number)], non_void[order.index(number)]
-            load = rounded(network.users.density) * share.mean / rounded(tier.density)
-            yield CELLS, (self.name, link, tier.name, share.mean, share.ci95, busy.mean, busy.ci95, load)
+    @abstractmethod
+    def cells(self, record: FloatArray, link: Link) -> list[tuple[Estimate, Estimate]]:
+        """Each tier's share of the users and its non-void share, in canonical order; or nothing."""
+
+    @abstractmethod
+    def distribution(self, record: FloatArray, link: Link, wanted: Coverage) -> Distribution: ...
+
+    def samples(self, records: Iterable[FloatArray]) -> int | None:
+        """The typical users that were measured; None for an analysis."""
+        return None
+
+    def units(self, request: Request) -> list[Unit]:
+        return [unit for slot in slots(request.network) for unit in self.slot_units(request, slot)]
+
+    def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
+        network, kinds = request.network, slots(request.network)
+        each = len(units) // len(kinds)
+        firsts, lasts = units[::each], units[each - 1 :: each]
+        rates = [self.rates(unit, record) for unit in firsts]
+        converged = all(self.converged(unit, record) for unit in firsts)
+        samples = self.samples(map(record, firsts))
+        for link in LINKS:
+            rate = frame_rate(kinds, rates, link)
+            ci95 = None if samples is None else rate.ci95
+            yield RATES, (self.name, link, rate.mean, ci95, converged, samples, _mbps(network, rate.mean))
+            yield from self._cell_rows(network, link, record(units[0]))  # every slot has the same cells
+            if wanted := request.scenario.coverage:
+                slot, nothing = only_slot(network, link), Estimate(0.0, math.nan)
+                found = [nothing] * len(wanted.thresholds_db), [nothing] * len(wanted.percentiles)
+                if slot:
+                    found = self.distribution(record(lasts[kinds.index(slot)]), link, wanted)
+                yield from self._distribution_rows(
+                    network, link, wanted, found, slot.shares[link] if slot else 0
+                )
+        if request.baseline:
+            yield from self._ratio_rows(request, request.baseline, rates, converged, record)
+
+    def _cell_rows(self, network: Network, link: Link, record: FloatArray) -> Iterator[Row]:
+        if cells := self.cells(record, link):
+            order = tier_order(network)
+            for number, tier in enumerate(network.tiers):
+                share, busy = cells[order.index(number)]
+                load = (
+                    rounded(network.users.density) * share.mean / rounded(tier.density) / tier.antenna.sectors
+                )
+                yield CELLS, (self.name, link, tier.name, share.mean, share.ci95, busy.mean, busy.ci95, load)
 
     def _distribution_rows(
-        self, request: Request, link: Link, coverage: Sequence[Estimate], percentiles: Sequence[Estimate]
+        self, network: Network, link: Link, wanted: Coverage, found: Distribution, share: float
     ) -> Iterator[Row]:
-        wanted = request.scenario.coverage or Coverage((), ())
-        for threshold, share in zip(wanted.thresholds_db, coverage, strict=True):
-            yield COVERAGE, (self.name, link, float(threshold), share.mean, share.ci95)
+        """`share`, of the frame's time and band, scales a percentile's rate but not its SINR."""
+        coverage, percentiles = found
+        for threshold, covered in zip(wanted.thresholds_db, coverage, strict=True):
+            yield COVERAGE, (self.name, link, float(threshold), covered.mean, covered.ci95)
         for percent, rate in zip(wanted.percentiles, percentiles, strict=True):
-            mbps = _mbps(request.network, rate.mean)
-            yield PERCENTILES, (self.name, link, float(percent), rate.mean, rate.ci95, mbps)
+            scaled = share * rate.mean, share * rate.ci95, _mbps(network, share * rate.mean)
+            yield PERCENTILES, (self.name, link, float(percent), *scaled, _sinr_db(rate.mean))
+
+    def _ratio_rows(
+        self, request: Request, baseline: Network, rates: MeasuredRates, converged: bool, record: Lookup
+    ) -> Iterator[Row]:
+        """Each link's rate over the first case's. Errors that the two share, from common drops, cancel."""
+        own, first = slots(request.network), slots(baseline)
+        units = [self.slot_units(request, slot)[0] for slot in first]
+        rates = [*rates, *(self.rates(unit, record) for unit in units)]
+        converged = converged and all(self.converged(unit, record) for unit in units)
+
+        def ratios(values: Sequence[PerLink[float]]) -> list[float]:
+            pairs = zip(
+                frame_means(own, values[: len(own)]), frame_means(first, values[len(own) :]), strict=True
+            )
+            return [above / below if below else math.nan for above, below in pairs]
+
+        for link, ratio, ci95 in zip(LINKS, ratios(means(rates)), half_widths(ratios, rates), strict=True):
+            yield RATE_RATIOS, (self.name, link, ratio, ci95, converged)
+
+
+def _sinr_db(rate: float) -> float:
+    """10·lg(e^rate − 1), in a form that does not overflow."""
+    return 10 * (rate + math.log(-math.expm1(-rate))) / math.log(10) if rate > 0 else -math.inf
 
 
 def _mbps(network: Network, rate: float) -> float | None:
@@ -68,7 +135,7 @@ def _exact(values: FloatArray) -> list[Estimate]:
 
 
 class Bound(RateMethod):
-    """A point has one unit for its means and cells, and one for its coverage if that is asked for."""
+    """A slot has one unit for its means and cells, and one for its coverage if that is asked for."""
 
     name: Literal["bound", "refined"] = "bound"
     stage = "analytic"
@@ -78,11 +145,11 @@ class Bound(RateMethod):
     def rate_unit(self, request: Request, network: Network) -> Unit:
         return self.unit(network)
 
-    def units(self, request: Request) -> list[Unit]:
-        units = [self.unit(request.network)]
+    def slot_units(self, request: Request, slot: Slot) -> list[Unit]:
+        units = [self.unit(slot.network)]
         if wanted := request.scenario.coverage:
             settings = tuple(map(rounded, wanted.thresholds_db)), tuple(map(rounded, wanted.percentiles))
-            units.append(self.unit(request.network, settings=settings))
+            units.append(self.unit(slot.network, settings=settings))
         return units
 
     def seconds(self, group: Sequence[Unit]) -> float:
@@ -97,25 +164,22 @@ class Bound(RateMethod):
             thresholds_db, percents = coverage
             shares = analytic.coverage(network, _linear(thresholds_db), method=self.name)
             return pack(*shares, *analytic.percentiles(network, np.array(percents), method=self.name))
-        means = list(getattr(analytic, self.name)(network))
-        if not all(map(math.isfinite, means)):
-            raise ArithmeticError(f"the rates came out as {means}")
+        rates = list(getattr(analytic, self.name)(network))
+        if not all(map(math.isfinite, rates)):
+            raise ArithmeticError(f"the rates came out as {rates}")
         laws = (analytic.tier_shares, analytic.non_void_probabilities) if self.has_cells else ()
-        return pack(means, *(law(network, link) for link in LINKS for law in laws))
+        return pack(rates, *(law(network, link) for link in LINKS for law in laws))
 
-    def rates(self, record: FloatArray) -> PerLink[float]:
-        return PerLink(*unpack(record)[0].tolist())
+    def rates(self, unit: Unit, record: Lookup) -> PerLink[MeasuredRate]:
+        return PerLink(*(MeasuredRate(rate, math.nan) for rate in unpack(record(unit))[0].tolist()))
 
-    def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
-        means, *cells = map(_exact, unpack(record(units[0])))
-        for index, link in enumerate(LINKS):
-            yield self._rate_row(request.network, link, means[index], True, None)
-            if self.has_cells:
-                yield from self._cell_rows(request.network, link, *cells[2 * index : 2 * index + 2])
-            for unit in units[1:]:
-                yield from self._distribution_rows(
-                    request, link, *map(_exact, unpack(record(unit))[index::2])
-                )
+    def cells(self, record: FloatArray, link: Link) -> list[tuple[Estimate, Estimate]]:
+        begin = 1 + 2 * LINKS.index(link)
+        return list(zip(*map(_exact, unpack(record)[begin : begin + 2]), strict=True))
+
+    def distribution(self, record: FloatArray, link: Link, wanted: Coverage) -> Distribution:
+        coverage, percentiles = map(_exact, unpack(record)[LINKS.index(link) :: 2])
+        return coverage, percentiles
 
 
 class Refined(Bound):
@@ -129,7 +193,7 @@ class Refined(Bound):
 
 
 class MonteCarlo(RateMethod):
-    """A point has one unit. With a `coverage` block it keeps the whole distribution, for any threshold."""
+    """A slot has one unit. With a `coverage` block it keeps the whole distribution, for any threshold."""
 
     name = "montecarlo"
     stage = "montecarlo"
@@ -137,11 +201,12 @@ class MonteCarlo(RateMethod):
     schedule = SCHEDULE
     idealized = False
 
-    def rate_unit(self, request: Request, network: Network, distribution: bool = False) -> Unit:
-        return self.unit(network, seed=request.seed, settings=(distribution,), goal=request.goal)
+    def rate_unit(self, request: Request, network: Network) -> Unit:
+        return self.unit(network, seed=request.seed, settings=(False,), goal=request.goal)
 
-    def units(self, request: Request) -> list[Unit]:
-        return [self.rate_unit(request, request.network, request.scenario.coverage is not None)]
+    def slot_units(self, request: Request, slot: Slot) -> list[Unit]:
+        distribution, goal = request.scenario.coverage is not None, slot_goal(request.goal, slot)
+        return [self.unit(slot.network, seed=request.seed, settings=(distribution,), goal=goal)]
 
     def seconds(self, group: Sequence[Unit]) -> float:
         window = choose_window(group[0].network.geometry())
@@ -165,20 +230,24 @@ class MonteCarlo(RateMethod):
         tally = Tally(total)
         return Standing(list(tally.rates), tally.drops, tally.samples)
 
-    def rates(self, record: FloatArray) -> PerLink[float]:
-        return PerLink(*(estimate.mean for estimate in Tally(record).rates))
+    def rates(self, unit: Unit, record: Lookup) -> PerLink[MeasuredRate]:
+        return measured_rates(Tally(record(unit)), unit.network)
+
+    def cells(self, record: FloatArray, link: Link) -> list[tuple[Estimate, Estimate]]:
+        tally = Tally(record)
+        return list(zip(tally.tier_shares(link), tally.non_void_shares(link), strict=True))
+
+    def distribution(self, record: FloatArray, link: Link, wanted: Coverage) -> Distribution:
+        tally, thresholds = Tally(record), _linear(wanted.thresholds_db)
+        return tally.coverage(link, thresholds), tally.percentiles(link, np.array(wanted.percentiles))
+
+    def samples(self, records: Iterable[FloatArray]) -> int:
+        return sum(Tally(record).samples for record in records)
 
     def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
-        tally, network, wanted = Tally(record(units[0])), request.network, request.scenario.coverage
-        converged = self.converged(units[0], record)
-        for link in LINKS:
-            yield self._rate_row(network, link, tally.rates[link], converged, tally.samples)
-            yield from self._cell_rows(network, link, tally.tier_shares(link), tally.non_void_shares(link))
-            if wanted:
-                coverage = tally.coverage(link, _linear(wanted.thresholds_db))
-                percentiles = tally.percentiles(link, np.array(wanted.percentiles))
-                yield from self._distribution_rows(request, link, coverage, percentiles)
-        yield DECOUPLING, (self.name, tally.decoupled_share.mean, tally.decoupled_share.ci95)
+        yield from super().rows(request, units, record)
+        decoupled = Tally(record(units[0])).decoupled_share
+        yield DECOUPLING, (self.name, decoupled.mean, decoupled.ci95)
 
 
 class Idealized(MonteCarlo):
@@ -190,8 +259,12 @@ class Idealized(MonteCarlo):
 RATE_METHODS = {method.name: method for method in (Bound(), Refined(), MonteCarlo(), Idealized())}
 
 
+def measured_needs(needs: Iterable[Unit], record: Lookup) -> MeasuredRates:
+    return [RATE_METHODS[need.task].rates(need, record) for need in needs]
+
+
 def needed_rates(unit: Unit, record: Lookup) -> Rates:
-    return [RATE_METHODS[need.task].rates(record(need)) for need in unit.needs]
+    return means(measured_needs(unit.needs, record))
 
 
 class BuiltOnRates(Task):
