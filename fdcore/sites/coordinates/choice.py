@@ -1,0 +1,206 @@
+"""Settling which table, columns, order and projection a file has, or refusing with the lines that would."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from fdcore.network import FloatArray, SettingError
+from fdcore.sites.coordinates import notation, projection
+from fdcore.sites.coordinates.columns import Candidate, Header, guessed, headers, named, unnamed
+from fdcore.sites.formats.table import Table
+from fdcore.sites.source import LOCAL, SiteFile, listed, quoted, refusal
+
+_SAME_PLACE = 50.0  # metres: columns that differ by less are one place, rounded in two ways
+_NEAR = 500e3  # metres from the area's centre, within which a file's sites may be those of that area
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One way to read a table's places."""
+
+    header: Header
+    candidate: Candidate
+    crs: CRS | None  # None for WGS 84 degrees and for plain metres
+    is_local: bool
+    doubt: str | None = None
+
+    @property
+    def in_degrees(self) -> bool:
+        return not self.is_local and (self.crs is None or self.crs.is_geographic)
+
+    @property
+    def line(self) -> str:
+        return self.header.line(self.candidate, self.in_degrees)
+
+    def numbers(self, frame: pd.DataFrame) -> FloatArray:
+        return self.candidate.read(frame, self.in_degrees)
+
+    def places(self, numbers: FloatArray) -> FloatArray:
+        """[row, east or north] in degrees, or in plain metres; NaN where that is no place."""
+        if self.is_local:
+            return np.where(np.abs(numbers) < 2e7, numbers, np.nan)
+        return projection.to_degrees(numbers, self.crs)
+
+    def in_space(self) -> FloatArray:
+        """The places of the first rows, in metres."""
+        places = self.places(self.numbers(self.header.sample))
+        return places if self.is_local else projection.in_space(places)
+
+    def fits(self) -> bool:
+        """Whether most of the first rows that have numbers are places when read so."""
+        sample = self.header.sample
+        is_written = np.any([np.isfinite(self.candidate.read(sample, way)) for way in (True, False)], (0, 2))
+        is_written |= np.isfinite(self.candidate.swapped().read(sample, True)).all(axis=1)
+        numbers = self.numbers(sample)
+        places = self.places(numbers[is_written & (numbers != 0).any(axis=1)])
+        is_place = (
+            np.isfinite(places).all(axis=1) if self.is_local else projection.is_in_use(places, self.crs)
+        )
+        if not self.is_local and not self.in_degrees:
+            is_place &= np.nanmax(np.abs(numbers), initial=0) > 180  # or else they are degrees
+        return bool(2 * is_place.sum() >= len(places))
+
+
+def choose(readings: Iterable[list[Table]], source: SiteFile, centre: tuple[float, float] | None) -> Choice:
+    """`centre` is that of the area, if the config gives it. It can tell which coordinate is which."""
+    header, candidates = _find_header(readings, source)
+    name = source.crs or header.table.crs
+    is_local = name is not None and name.strip().lower() == LOCAL
+    crs = None if name is None or is_local else projection.system(name)
+    if crs is not None and crs.equals("EPSG:4326", ignore_axis_order=True):
+        crs = None
+    choices = [Choice(header, candidate, crs, is_local) for candidate in candidates]
+    if not choices[0].in_degrees:  # a projection is named for the columns that need one
+        choices = [choice for choice in choices if not choice.candidate.is_angular] or choices
+    fitting = [ways for choice in choices if (ways := [way for way in _orders(choice) if way.fits()])]
+    if not fitting:
+        raise _misfit(choices[0])
+    sure = [ways[0] for ways in fitting if len(ways) == 1] or [_settle_order(fitting[0], centre)]
+    best = max(sure, key=lambda choice: np.isfinite(choice.in_space()[:, 0]).sum())
+    if any(not any(_agree(best, way) for way in ways) for ways in fitting):
+        lines = " or ".join(way.line for ways in fitting[:8] for way in ways)
+        raise refusal(f"has several columns of coordinates, which disagree; add {lines}")
+    _require_plain_metres(best)
+    return best
+
+
+def _find_header(readings: Iterable[list[Table]], source: SiteFile) -> tuple[Header, list[Candidate]]:
+    def candidates(header: Header) -> list[Candidate]:
+        if not source.columns:
+            return guessed(header)
+        return [found] if (found := named(header, dict(source.columns))) else []
+
+    def in_table(table: Table) -> tuple[Header, list[Candidate]] | None:
+        """Of the rows above the data that name coordinates, the last: a title may name them too."""
+        rows = reversed(list(headers(table)))
+        return next(((header, found) for header in rows if (found := candidates(header))), None)
+
+    first: list[Table] = []
+    for tables in readings:
+        found = [result for table in tables if (result := in_table(table))]
+        if len(found) > 1:
+            lines = " or ".join(f"`sheet: {quoted(header.table.sheet or '')}`" for header, _ in found)
+            raise refusal(f"has several sheets with coordinates; add {lines}")
+        if found:
+            return found[0]
+        first += tables[: 8 - len(first)]
+    raise _no_columns(first, source)
+
+
+def _no_columns(tables: list[Table], source: SiteFile) -> SettingError:
+    def likelihood(header: Header) -> tuple[bool, int, bool]:
+        rows = header.table.head[header.start :]
+        alike = sum(len(row) == len(header.names) for row in rows) >= 0.8 * sum(map(any, rows))
+        written = header.table.head[header.start - 1] if header.start else []
+        return alike and len(header.names) > 1, sum(map(bool, written)), "column 1" not in header.names
+
+    header = max((header for table in tables for header in headers(table)), key=likelihood, default=None)
+    if header is None:
+        return refusal("is empty; export the sites again")
+    if source.columns:
+        missing = [name for _, name in source.columns if header.position(name) is None]
+        return refusal(
+            f"names {listed(missing)}, but the file's columns are {listed(header.names)}", "columns"
+        )
+    ways = [way for found in guessed(header) + unnamed(header) for way in (found, found.swapped())]
+    lines = [choice.line for way in ways if (choice := Choice(header, way, None, False)).fits()]
+    lines = lines or [header.line(way, in_degrees=False) + " with its `crs`" for way in ways]
+    remedy = " or ".join(lines[:4]) or "`columns: {latitude: NAME, longitude: NAME}`"
+    return refusal(
+        f"has no columns that are named as coordinates, among {listed(header.names)}; add {remedy}"
+    )
+
+
+def _orders(choice: Choice) -> list[Choice]:
+    candidate = choice.candidate
+    if candidate.is_ordered:
+        return [choice]
+    other = replace(choice, candidate=candidate.swapped())
+    if choice.is_local:
+        return [choice if candidate.east.half is None else other]
+    is_x_east = (
+        candidate.east.half is None and choice.crs is not None and not projection.is_north_first(choice.crs)
+    )
+    return [choice] if is_x_east else [choice, other]
+
+
+def _settle_order(ways: list[Choice], centre: tuple[float, float] | None) -> Choice:
+    """Of two orders that both give places on Earth."""
+    usual, lines = ways[0], " or ".join(way.line for way in ways)
+    if centre is not None:
+        middle = projection.in_space(np.array([centre[::-1]]))
+        distances = [
+            np.nanmin(np.linalg.norm(way.in_space() - middle, axis=1), initial=np.inf) for way in ways
+        ]
+        if min(distances) < _NEAR and max(distances) > 10 * min(distances) + 50e3:
+            return ways[int(np.argmin(distances))]
+    if usual.in_degrees and usual.candidate.east.half is None:
+        if not np.nansum(usual.numbers(usual.header.sample) % 1):
+            raise refusal(
+                f"has whole numbers that may be degrees or metres; add `crs: local`, or {usual.line}"
+            )
+        return replace(usual, doubt=f"x is read as longitude and y as latitude; to settle it, add {lines}")
+    raise refusal(f"does not say which coordinate is which; add {lines}")
+
+
+def _agree(one: Choice, other: Choice) -> bool:
+    distances = np.linalg.norm(one.in_space() - other.in_space(), axis=1)
+    return bool(np.sum(distances > _SAME_PLACE) <= 0.1 * np.isfinite(distances).sum())
+
+
+def _misfit(choice: Choice) -> SettingError:
+    """Why the numbers are no places."""
+    header, candidate = choice.header, choice.candidate
+    columns = listed([header.label(candidate.north), header.label(candidate.east)])
+    if (other := replace(choice, candidate=candidate.swapped())).fits():
+        return refusal(
+            f"seems to have its coordinates, {columns}, the wrong way round; if so, add {other.line}"
+        )
+    if choice.crs is not None:
+        problem = f"is {choice.crs.name}, but the numbers in {columns} lie outside its part of the world"
+        return refusal(f"{problem}; correct it, or remove it if they are degrees", "crs")
+    metres = candidate.read(header.sample, in_degrees=False)
+    metres = metres[np.isfinite(metres).all(axis=1)]
+    if not len(metres):
+        return refusal(f"has no coordinates that can be read in {columns}; write them as decimal degrees")
+    lines = [*projection.plausible_grids(np.median(metres, axis=0)), "`crs: local` for plain metres"]
+    return refusal(
+        f"has coordinates that are not degrees, such as {metres[0, 0]:.10g}, {metres[0, 1]:.10g}, and "
+        f"does not name their projection; add its publisher's EPSG code, perhaps {' or '.join(lines)}"
+    )
+
+
+def _require_plain_metres(choice: Choice) -> None:
+    if choice.in_degrees or choice.candidate.east.half is not None:
+        return
+    cells = [
+        cell for column in choice.candidate.columns for cell in choice.header.cells(column) if "," in cell
+    ]
+    if cells and all(map(notation.may_be_grouped, cells)):
+        raise refusal(
+            f"has metres such as {quoted(cells[0])}, where the comma may mark decimals or thousands; save "
+            "the file with a decimal point and no mark for thousands"
+        )

@@ -1,0 +1,68 @@
+"""What columns are usually called. Words are in lower case and without accents, as `words` gives them."""
+
+import re
+import unicodedata
+
+_LATITUDE = (
+    "lat latitude latitud latitudine lati breite breitengrad breedte breedtegraad breddegrad szer szerokosc "
+    "sirka enlem leveysaste szelesseg lintang широта πλατος 纬度 緯度 北緯 北纬 위도 العرض अक्षांश"
+)
+_LONGITUDE = (
+    "lon lng long longitude longitud longitudine longi lange laenge langengrad laengengrad lengte "
+    "lengtegraad lengdegrad længdegrad dl dlugosc delka boylam pituusaste hosszusag bujur долгота довгота "
+    "μηκος 经度 經度 経度 東経 东经 경도 الطول देशांतर"
+)
+_X = "x easting eastings east ost ostwert rechtswert este xcoord coordx xkoord"
+_Y = "y northing northings north nord nordwert hochwert norte ycoord coordy ykoord"
+_PAIR = (
+    "coordinates coordinate coords coord coordonnees coordenadas coordinaten koordinaten wspolrzedne "
+    "координаты 坐标 座標 좌표 经纬度 location position posicion geolocation gps point geopoint geo geom "
+    "geometry wkt latlon latlng latlong lonlat lnglat longlat xy"
+)
+_OPERATOR = (
+    "operator operators operateur operatora operador operadora operatore betreiber netzbetreiber carrier "
+    "provider licensee exploitant prestadora mno network net mnc plmn siec оператор 运营商 事業者"
+)
+
+
+def words(name: str) -> list[str]:
+    """The words of `siteLat_DD*` are site, lat and dd."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name).casefold().replace("ł", "l")
+    bare = "".join(char for char in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(char))
+    return [word for word in re.split(r"[\s!-/:-@\[-`{-¿]+", bare) if word]
+
+
+class Vocabulary:
+    def __init__(self, text: str) -> None:
+        self._words = frozenset(words(text))
+        # These are found inside longer words too: compounds, and scripts that are written without spaces.
+        self._stems = [word for word in self._words if len(word) > 7 or word[0] > "\u2e80"]
+
+    def __contains__(self, word: str) -> bool:
+        return word in self._words or any(stem in word for stem in self._stems)
+
+    def position_in(self, name: str) -> int | None:
+        return next((at for at, word in enumerate(words(name)) if word in self), None)
+
+    def matches(self, name: str) -> bool:
+        return self.position_in(name) is not None
+
+
+LATITUDE, LONGITUDE, X, Y, PAIR, OPERATOR = map(Vocabulary, (_LATITUDE, _LONGITUDE, _X, _Y, _PAIR, _OPERATOR))
+DEGREES = Vocabulary("d dg deg degree degrees degres grad grados graus gradi 度")
+MINUTES = Vocabulary("m mn min minute minutes minuten minutos minuti 分")
+SECONDS = Vocabulary("s sc sec second seconds secondes sek sekunden seg segundos secondi 秒")
+
+OPENCELLID = (
+    *("radio", "mcc", "net", "area", "cell", "unit", "lon", "lat", "range", "samples", "changeable"),
+    *("created", "updated", "averageSignal"),
+)
+CELL_KEYS = ("radio", "mcc", "net", "cell")  # what identifies a row of it
+RADIOS = ("GSM", "UMTS", "CDMA", "LTE", "NR", "NBIOT")
+
+
+def folded(text: str) -> str:
+    """What is compared of a name or a value: not its case, its outer spaces, or how a number is written."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    whole = re.fullmatch(r"0*(\d+?)(?:[.,]0{1,2})?", text)
+    return whole[1] if whole else text

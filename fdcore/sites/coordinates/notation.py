@@ -1,0 +1,82 @@
+"""From the text of a cell to a number. What cannot be read is NaN."""
+
+import math
+import re
+from typing import Literal
+
+Kind = Literal["latitude", "longitude", "metres"]
+
+_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_MARKS = str.maketrans("−–º˚′’‘´″”“度分秒\u00a0\u202f\u2009", "--°°''''\"\"\"°'\"   ")
+_DECIMAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)|[-+]?\d(?:\.\d+[eE][-+]?|[eE][-+])\d{1,3}")
+_PART = r"\d+(?:\.\d+)?"
+# A degree sign that was saved in another code page is some other character, so any stands for it.
+_ANGLE = re.compile(
+    rf"(?P<before>[NSEW])? *(?P<sign>[-+])? *(?P<degrees>{_PART})"
+    rf"(?: *(?:(?P<within>[NSEW])(?= *\d)|[^ -~]{{1,2}}|DEG|[D:-]| ) *"
+    rf"(?:(?P<minutes>{_PART})(?: *(?:['M:-]|[^ -~]| ) *(?:(?P<seconds>{_PART}) *(?:\"|''|[^ -~])?)?)?)?)?"
+    r" *(?P<after>[NSEW])?"
+)
+_PACKED = re.compile(r"(\d+[NSEW]\d\d)(\d\d(?:\.\d+)?)")  # 19E4822
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_PAIR_SEPARATORS = (
+    r" *[;/|] *",
+    ", +",
+    r"(?<=[NSEW])[ ,]*(?=\d.*[NSEW]$)",
+    "[ ,]+(?=[NSEW] *\\d)",
+    " +",
+    ",",
+)
+_WRAPPING = re.compile(r"^(?:SRID=\d+;)? *(?:(?:MULTI)?POINT *Z?)?[ (\[]*|[ )\]]*$", re.IGNORECASE)
+
+
+def number(text: str, kind: Kind) -> float:
+    """Degrees, from decimals or from degrees, minutes and seconds; or metres, perhaps with grouped digits."""
+    text = text.translate(_MARKS).strip().removeprefix("'").removeprefix("=").removeprefix('"')
+    if kind == "metres":
+        text = text.removesuffix("m").rstrip(' "')
+        if (grouped := _GROUPED.fullmatch(text)) and not re.fullmatch(r"[-+]?\d+[.,]\d+", text):
+            text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
+    if _DECIMAL.fullmatch(text.rstrip('"')):
+        return float(text.rstrip('"'))
+    return math.nan if kind == "metres" else _angle(text, kind)
+
+
+def _angle(text: str, kind: Kind) -> float:
+    text = re.sub(r"(m *[\d.]+ *)s", r'\1"', text).upper()  # in 48d52m12s, s is not south
+    found = _ANGLE.fullmatch(_PACKED.sub(r"\1'\2", text))
+    if not found:
+        return math.nan
+    letters = "".join(found[name] or "" for name in ("before", "within", "after"))
+    if len(letters) > 1 or letters not in _HEMISPHERES[kind]:
+        return math.nan
+    degrees, minutes, seconds = (float(found[name] or 0) for name in ("degrees", "minutes", "seconds"))
+    if max(minutes, seconds) > 60 or (found["minutes"] and not degrees.is_integer()):
+        return math.nan
+    return (degrees + minutes / 60 + seconds / 3600) * (
+        -1 if found["sign"] == "-" or letters in ("S", "W") else 1
+    )
+
+
+def hemisphere(text: str, kind: Kind) -> float:
+    """The sign that a letter stands for. O is not read: it is west in French and east in German."""
+    letter = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}.get(text := text.strip().upper(), text)
+    return dict(zip(_HEMISPHERES.get(kind, ""), (1.0, -1.0), strict=False)).get(letter, math.nan)
+
+
+def halves(text: str) -> tuple[str, str]:
+    """The two coordinates in one cell, or two empty texts."""
+    text = _WRAPPING.sub("", text.translate(_MARKS))
+    if not re.fullmatch(r"[-+]?\d{1,3},\d+", text):  # one number with a decimal comma
+        for separator in _PAIR_SEPARATORS:
+            parts = re.split(separator, text)
+            has_height = len(parts) == 3 and all(map(_DECIMAL.fullmatch, parts)) and "." in parts[0]
+            if len(parts) == 2 or has_height:
+                return parts[0], parts[1]
+    return "", ""
+
+
+def may_be_grouped(text: str) -> bool:
+    """Whether metres read one way with a decimal comma and another with a comma for thousands."""
+    return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text.strip()))

@@ -1,0 +1,47 @@
+"""Spreadsheets, by Calamine."""
+
+import io
+import re
+import zipfile
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from fdcore.sites import limits
+from fdcore.sites.formats.table import Cells, Table
+from fdcore.sites.source import listed, refusal
+
+_LAST_CELL = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+
+
+def sheets(data: bytes, wanted: str | None) -> list[Table]:
+    """The sheet of that name, or else all that are not hidden."""
+    try:
+        _require_few_cells(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+        if wanted is None:
+            names = [tab.name for tab in tabs if tab.visible == SheetVisibleEnum.Visible]
+        else:
+            names = [tab.name for tab in tabs if tab.name.strip().casefold() == wanted.strip().casefold()]
+        if not names:
+            raise refusal(
+                f"names no sheet of the workbook; it has {listed(tab.name for tab in tabs)}", "sheet"
+            )
+        return [Cells(book.get_sheet_by_name(name).to_python(), "a workbook", name) for name in names]
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise refusal(f"is a damaged or locked workbook ({error}); save it again, or as CSV") from None
+
+
+def _require_few_cells(data: bytes) -> None:
+    """A sheet is held whole, so one stray cell far from the rest could take all memory."""
+    if not data.startswith(b"PK"):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and (last := _LAST_CELL.search(archive.open(name).read(4096))):
+            columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last[1])))
+            if columns * int(last[2]) > limits.CELLS:
+                raise refusal(
+                    f"has a sheet that reaches to cell {last[1].decode()}{int(last[2])}, over the limit of "
+                    f"{limits.CELLS:,} cells; delete the unused rows and columns, or save it as CSV"
+                )

@@ -1,0 +1,147 @@
+"""From a file to its sites."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+
+from fdcore.network import BoolArray, IntArray
+from fdcore.sites.coordinates import names
+from fdcore.sites.coordinates.choice import Choice, choose
+from fdcore.sites.coordinates.columns import Coordinate, Header
+from fdcore.sites.formats import readings_of
+from fdcore.sites.formats.archives import read_bytes
+from fdcore.sites.formats.table import as_text, is_blank
+from fdcore.sites.merging import merge
+from fdcore.sites.source import SiteFile, SiteList, counted, listed, quoted, refusal
+
+
+def read_sites(source: SiteFile, centre: tuple[float, float] | None = None) -> SiteList:
+    """Raises a `SettingError` whose key is one of `SiteFile`'s. For `centre`, see `choose`."""
+    data = read_bytes(source.path)
+    checksum = hashlib.sha256(data).hexdigest()
+    choice = choose(readings_of(data, source), source, centre)
+    header, candidate = choice.header, choice.candidate
+    filters = {header.require(column, "where"): values for column, values in source.where}
+    operators = [at for at in _operator_columns(header) if at not in candidate.columns]
+    cell_keys = [header.require(name, "file") for name in names.CELL_KEYS] if header.is_opencellid else []
+    texts = {*filters, *operators, *cell_keys[:1]}
+    frame = header.table.load(header.start, len(header.names), {*candidate.columns, *cell_keys}, texts)
+    if not (rows := len(frame)):
+        raise refusal("has a header but no rows; export the sites again")
+    frame = _selected(frame, filters, header)
+
+    numbers = choice.numbers(frame)
+    places = choice.places(numbers)
+    is_usable, left_out = _usable(frame, choice, np.isfinite(places).all(axis=1), ~numbers.any(axis=1))
+    if not is_usable.all():
+        frame, places = frame[is_usable], places[is_usable]
+    groups = _enodebs(frame, *cell_keys) if cell_keys else None
+    mixed = None if filters.keys() & set(operators) else _mixed(frame, operators, header)
+    return SiteList(
+        places=merge(places, groups, source.merge_within, choice.is_local),
+        is_local=choice.is_local,
+        checksum=checksum,
+        reading=_reading(choice),
+        rows=rows,
+        selected=len(is_usable),
+        left_out=left_out,
+        operators=mixed,
+        doubt=choice.doubt,
+    )
+
+
+def _reading(choice: Choice) -> str:
+    header, candidate, table = choice.header, choice.candidate, choice.header.table
+    parts = [table.format + (f", sheet {quoted(table.sheet)}" if table.sheet else "")]
+    if not (table.has_geometry and candidate.east.column == 0):
+        north, east = quoted(header.label(candidate.north)), quoted(header.label(candidate.east))
+        parts.append(f"latitude {north}, longitude {east}" if choice.in_degrees else f"x {east}, y {north}")
+    if choice.crs or choice.is_local:
+        parts.append(f"in {choice.crs.name if choice.crs else 'plain metres'}")
+    return "; ".join(parts)
+
+
+def _operator_columns(header: Header) -> list[int]:
+    return [at for at, name in enumerate(header.names) if names.OPERATOR.matches(name)]
+
+
+def _is_among(cells: pd.Series, values: tuple[str, ...]) -> BoolArray:
+    wanted = set(map(names.folded, values))
+    return np.array([*(names.folded(text) in wanted for text in cells.cat.categories), False])[
+        cells.cat.codes
+    ]
+
+
+def _values(cells: pd.Series) -> list[tuple[str, int]]:
+    """The distinct values and their rows, the commonest first."""
+    totals: dict[str, tuple[str, int]] = {}
+    for cell, count in cells.value_counts().items():
+        text, earlier = totals.get(key := names.folded(as_text(cell)), (as_text(cell), 0))
+        if key and count:
+            totals[key] = text, earlier + count
+    return sorted(totals.values(), key=lambda item: (-item[1], item[0]))
+
+
+def _selected(frame: pd.DataFrame, filters: dict[int, tuple[str, ...]], header: Header) -> pd.DataFrame:
+    """Each value must match: a misspelt one in a list would otherwise drop its rows in silence."""
+    whole = frame
+    for column, values in filters.items():
+        name, is_kept = quoted(header.names[column]), _is_among(frame[column], values)
+        if absent := [value for value in values if not _is_among(whole[column], (value,)).any()]:
+            existing = listed(value for value, _ in _values(whole[column])) or "none"
+            raise refusal(
+                f"matches no row with {listed(absent)}; the values of {name} are {existing}", "where"
+            )
+        if not is_kept.any():
+            existing = listed(value for value, _ in _values(frame[column])) or "none"
+            raise refusal(
+                f"matches no row; in the rows that its other keys keep, {name} is {existing}", "where"
+            )
+        frame = frame[is_kept]
+    return frame
+
+
+def _usable(
+    frame: pd.DataFrame, choice: Choice, is_place: BoolArray, is_origin: BoolArray
+) -> tuple[BoolArray, tuple[str, ...]]:
+    """The rows that have a place, and an account of the others."""
+    columns = [choice.candidate.north.column, choice.candidate.east.column]
+    faults = {
+        "with more cells than the header": frame[len(choice.header.names)].to_numpy(bool),
+        "without coordinates": is_blank(frame[columns[0]]) | is_blank(frame[columns[1]]),
+        "at 0, 0": is_origin & (not choice.is_local),
+        "with coordinates that are no place": ~is_place,
+    }
+    is_usable, account = np.ones(len(frame), bool), []
+    for fault, has_it in faults.items():
+        if len(found := np.flatnonzero(has_it & is_usable)):
+            first = frame.iloc[found[0]]
+            example = f", such as {listed(as_text(first[at]) for at in dict.fromkeys(columns))}"
+            account.append(
+                f"{counted(len(found), 'row')} {fault}{example if fault.startswith('with ') else ''}"
+            )
+            is_usable &= ~has_it
+    if 2 * faults["with more cells than the header"].sum() > len(frame):
+        raise refusal(f"has {account[0]}; put quotation marks around cells that hold the separator")
+    if not is_usable.any():
+        raise refusal(f"has no row with a place: {'; '.join(account)}. Check `columns` and `crs`")
+    return is_usable, tuple(account)
+
+
+def _enodebs(frame: pd.DataFrame, radio: int, *identity: int) -> IntArray:
+    """A group for each operator's eNodeB, which is `cell` // 256, and one for each row that is not LTE."""
+    country, operator, cell = (Coordinate(at).read(frame, "metres") for at in identity)
+    key = (country * 2**16 + operator) * 2**24 + cell // 256
+    is_lte = _is_among(frame[radio], ("LTE",)) & (key >= 0) & (cell >= 0)
+    groups = np.empty(len(frame), np.int64)
+    groups[is_lte], enodebs = pd.factorize(key[is_lte])
+    groups[~is_lte] = len(enodebs) + np.arange(len(frame) - is_lte.sum())
+    return groups
+
+
+def _mixed(frame: pd.DataFrame, columns: list[int], header: Header) -> tuple[str, tuple[str, ...]] | None:
+    for column in columns:
+        if len(values := _values(frame[column])) > 1:
+            return header.names[column], tuple(value for value, _ in values)
+    return None

@@ -1,0 +1,57 @@
+"""What is asked of a file, what comes of it, and how a file is refused."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from fdcore.network import FloatArray, SettingError
+
+LOCAL = "local"  # the `crs` of plain metres, with no place on Earth
+
+
+@dataclass(frozen=True)
+class SiteFile:
+    """The keys of `layout.sites`."""
+
+    path: Path
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()  # a column, and the values of it to keep
+    columns: tuple[tuple[str, str], ...] = ()  # latitude and longitude, or x and y, and their columns
+    crs: str | None = None
+    merge_within: float = 20.0
+    sheet: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SiteList:
+    """The sites of a file, and an account of its rows."""
+
+    places: FloatArray  # [site, east or north], in WGS 84 degrees or in plain metres
+    is_local: bool
+    checksum: str  # the file's SHA-256
+    reading: str  # the format, columns and projection, in words
+    rows: int
+    selected: int  # by `where`
+    left_out: tuple[str, ...]  # the rows that have no place, counted by cause
+    operators: tuple[str, tuple[str, ...]] | None  # if they are mixed: the column, and its commonest values
+    doubt: str | None  # an assumption that the user should know of
+
+
+def refusal(problem: str, key: str = "file") -> SettingError:
+    return SettingError((key,), problem)
+
+
+def quoted(text: str) -> str:
+    """Text from a file as it may be pasted into YAML, and safe to print."""
+    shown = json.dumps(text if len(text) <= 80 else text[:79] + "…", ensure_ascii=False)
+    return "".join(char if char.isprintable() else json.dumps(char)[1:-1] for char in shown)
+
+
+def listed(texts: Iterable[str], most: int = 30) -> str:
+    texts = list(texts)
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
