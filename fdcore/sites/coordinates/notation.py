@@ -38,6 +38,8 @@ def number(text: str, kind: Kind) -> float:
         if (grouped := _GROUPED.fullmatch(text)) and not re.fullmatch(r"[-+]?\d+[.,]\d+", text):
             text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
+    if text.endswith("-"):  # as some databases write a sign
+        text = "-" + text[:-1]
     if _DECIMAL.fullmatch(text.rstrip('"')):
         return float(text.rstrip('"'))
     return math.nan if kind == "metres" else _angle(text, kind)

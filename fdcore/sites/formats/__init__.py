@@ -25,7 +25,7 @@ def readings_of(data: bytes, source: SiteFile) -> Iterator[list[Table]]:
     if start.startswith(b"<"):
         yield [features.from_kml(data)]
         return
-    is_json = re.match(rb'\x1e?\{\s*["}]|\[\s*[\[{\]]', start)
+    is_json = re.match(rb'\x1e?\{\s*["}]|\[\s*[\[{\]]', start) or b'"FeatureCollection"' in start
     words = [word for column, values in source.where for word in (column, *values)]
     for encoding in encodings(data, [*words, *(column for _, column in source.columns)]):
         if is_json:

@@ -64,7 +64,7 @@ class Delimited(Table):
         # Our own header names one column more than the file's, to catch what overflows.
         header = self.separator.join(map(str, range(width + 1))).encode() + b"\n"
         skipped = sum(map(len, self._lines[: self._records[start - 1][1]])) if start else 0
-        body = b"".join([header, memoryview(self.data)[skipped:]]).rstrip(b"\x1a\0")
+        body = b"".join([header, memoryview(self.data)[skipped:]]).rstrip(b"\x1a")
         samples = {at: [row[at] for row in self.head[start:] if at < len(row)] for at in range(width)}
         numeric = {at for at, cells in samples.items() if all(map(_NUMBER.fullmatch, cells))}
         plain = {

@@ -5,6 +5,7 @@ Coordinates are ASCII in all of them. So a code page matters only for the names 
 """
 
 import codecs
+import re
 from collections.abc import Sequence
 
 from fdcore.sites.source import refusal
@@ -33,8 +34,9 @@ def to_bytewise(data: bytes) -> bytes:
             data = data.decode(wide).encode()
         except UnicodeError:
             raise refusal(f"looks like {wide} but is damaged; save it as UTF-8") from None
-    if b"\0" in data[:4096].rstrip(b"\0") or data.startswith(b"%PDF"):
+    if len(re.findall(rb"[\x01-\x08]", data[:4096])) > 2 or data.startswith((b"%PDF", b"SQLite")):
         raise refusal("is not CSV, a workbook, GeoJSON or KML; export the sites as one of those")
+    data = data.replace(b"\0", b"")  # the padding of fixed-width exports
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     return data

@@ -28,7 +28,7 @@ def from_json(data: bytes, encoding: str) -> Cells:
 
 
 def _documents(text: str) -> Iterator[Any]:
-    decoder, start, end = json.JSONDecoder(strict=False), re.compile(r"[^\s\x1a\0]"), 0
+    decoder, start, end = json.JSONDecoder(strict=False), re.compile(r"[^\s\x1a]"), 0
     while found := start.search(text, end):
         document, end = decoder.raw_decode(text, found.start())
         yield document
