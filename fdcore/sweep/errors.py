@@ -17,4 +17,8 @@ FULL_DISK = "the disk is full or over quota. The store is intact: free some spac
 def describe_os_error(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return FULL_DISK
+    if error.errno == errno.ESTALE:
+        return (
+            f"{error.filename or 'a file'}: the file server keeps giving stale handles; run the command again"
+        )
     return f"{error.filename}: {error.strerror}" if error.filename and error.strerror else str(error)

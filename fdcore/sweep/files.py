@@ -50,3 +50,15 @@ def read_json(path: Path) -> dict[str, Any]:
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return {}
     return value if isinstance(value, dict) else {}
+
+
+def read_text(path: Path) -> str:
+    """A log; nothing if it cannot be read, as it serves only to explain another fault."""
+    try:
+        return retry_stale(path.read_bytes).decode(errors="replace")
+    except OSError:
+        return ""
+
+
+def last_line(text: str) -> str:
+    return text.strip().rpartition("\n")[2]

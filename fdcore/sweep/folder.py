@@ -1,9 +1,11 @@
 """The layout of an output folder, and the lock that admits one run to it at a time."""
 
 import contextlib
+import errno
 import fcntl
 import os
 import socket
+import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +13,13 @@ from pathlib import Path
 from typing import IO
 
 from fdcore.sweep.errors import RunError, UsageError
+from fdcore.sweep.files import retry_stale
+
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # from Lustre without flock, NFS without lockd
+
+
+class NoLocksError(RunError):
+    """The folder's file system cannot lock a file."""
 
 
 @dataclass(frozen=True)
@@ -63,17 +72,23 @@ class Folder:
 
     def holder(self) -> str | None:
         """Who has claimed the folder, if anyone."""
-        try:
+
+        def read() -> str | None:
             with (self.work / "run.lock").open(encoding="utf-8", errors="replace") as file:
                 return None if _try_lock(file, fcntl.LOCK_SH) else file.read() or "another run"
-        except FileNotFoundError:
+
+        try:
+            return retry_stale(read)
+        except (FileNotFoundError, NoLocksError):
             return None
 
     @contextlib.contextmanager
     def publishing(self) -> Iterator[None]:
         """Held while outputs or the current run change, since a job may outlive the run that started it."""
         with self._open_lock("publish.lock") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
+            if not _try_lock(file):
+                print(f"Waiting for an earlier run to put its outputs in {self.root}.", file=sys.stderr)
+                fcntl.flock(file, fcntl.LOCK_EX)
             yield
 
 
@@ -82,4 +97,11 @@ def _try_lock(file: IO[str], mode: int = fcntl.LOCK_EX) -> bool:
         fcntl.flock(file, mode | fcntl.LOCK_NB)
     except BlockingIOError:
         return False
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        raise NoLocksError(
+            f"the file system of {Path(file.name).parent.parent} has no file locks ({error.strerror}), which "
+            "keep two runs apart. Give --out a folder on another one, or have it mounted with `flock`."
+        ) from error
     return True

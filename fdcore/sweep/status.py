@@ -49,6 +49,7 @@ def status(sweep: Sweep, folder: Folder) -> Iterator[str]:
         yield f"{store.folder / name} is {fault}; the next run computes what it held."
     if holder:
         yield f"Running: {holder}."
+        yield from (f"Waiting: {text}." for text in (run.waits() if run else ()))
     elif not faults and is_current(sweep, folder):
         yield f"Up to date: {folder.report}"
     else:

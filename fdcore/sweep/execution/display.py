@@ -3,12 +3,15 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 from fdcore.sweep.execution.run import Run
 from fdcore.sweep.files import read_json
 
 _LINE_SECONDS = 10
+_STILL_SECONDS = 30  # without progress, before the display says so
+
+_Draw = Callable[[float, str], None]  # takes the share of the work that is done, and a line about it
 
 
 def duration(seconds: float) -> str:
@@ -23,13 +26,16 @@ class _Meter:
         self._run, self._open, self._started = run, run.jobs, time.monotonic()
         self._units = run.plan["units"] - sum(job["units"] for job in self._open.values())
         self._total, self._seconds = sum(job["seconds"] for job in self._open.values()), 0.0
+        self._share, self._moved = 0.0, self._started
+        self._told: set[str] = set()
 
     def read(self) -> tuple[float, str]:
         """The share of the work that is done, and a line about it."""
         files = {path.name for path in self._run.path.iterdir()}
         for name in [name for name in self._open if f"{name}.json" in files]:
+            failures = self._run.manifest(name).get("failures", {})
             job = self._open.pop(name)
-            self._units += job["units"] - len(self._run.manifest(name).get("failures", {}))
+            self._units += job["units"] - len(failures)
             self._seconds += job["seconds"]
         units, seconds = self._units, self._seconds
         for name, job in self._open.items():
@@ -43,37 +49,75 @@ class _Meter:
                 1.0,
                 f"{counted}, {'drawing the report' if 'tables.json' in files else 'writing the tables'}",
             )
-        share, spent = seconds / self._total, time.monotonic() - self._started
+        share = seconds / self._total
+        waits = self._run.waits()
+        if any(waits.values()):  # time in a queue says nothing of the pace
+            now = time.monotonic()
+            self._started, self._moved = self._started + now - self._moved, now
+        return share, ", ".join([counted, *([] if any(waits.values()) else [self._outlook(share)]), *waits])
+
+    def _outlook(self, share: float) -> str:
+        """The time left, or else how long nothing has moved: an estimate that has run out is not repeated."""
+        now = time.monotonic()
+        if share != self._share:
+            self._share, self._moved = share, now
+        spent, still = self._moved - self._started, now - self._moved
         # Until there is a pace to go by, the estimate of the cost stands in.
         left = spent * (1 - share) / share if share > 0.05 else self._total / self._run.plan["cores"]
-        return share, f"{counted}, about {duration(left)} left"
+        if still > max(left, _STILL_SECONDS):
+            return f"no batch has ended for {duration(still // 10 * 10)}; the logs are in {self._run.logs}"
+        return f"about {duration(left)} left"
+
+    def retries(self) -> list[str]:
+        """A line for each attempt that has failed since the last call and is followed by another."""
+        new = self._run.setbacks(self._told)
+        self._told.update(new)
+        return [f"{one['job']} is tried again: {one['reason']}" for one in new.values() if one["retried"]]
 
 
 @contextmanager
-def progress_display(run: Run) -> Iterator[Callable[[], None]]:
-    """Gives a function that brings the display up to date."""
-    meter = _Meter(run)
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+def progress_display(run: Run, waits_only: bool = False) -> Iterator[Callable[[], None]]:
+    """Gives a function that brings the display up to date. No fault of the display ends the run.
 
-        columns = SpinnerColumn(), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task("", total=1.001)  # the report is still to come at 1
+    With `waits_only`, for when Snakemake's own output is shown, it speaks only of waits and retries.
+    """
+    meter, stack = _Meter(run), ExitStack()
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    draw = stack.enter_context(_bar()) if is_terminal and not waits_only else _plain_lines()
 
-            def redraw() -> None:
-                share, line = meter.read()
-                bar.update(task, completed=share, description=line)
+    def update() -> None:
+        with suppress(Exception):
+            for line in meter.retries():
+                print(line, file=sys.stderr, flush=True)
+            draw(*((0.0, ", ".join(run.waits())) if waits_only else meter.read()))
 
-            yield redraw
-        return
+    try:
+        yield update
+    finally:
+        with suppress(OSError):  # the terminal may be gone
+            stack.close()
+
+
+@contextmanager
+def _bar() -> Iterator[_Draw]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.table import Column
+
+    text = TextColumn("{task.description}", markup=False, table_column=Column(overflow="fold"))
+    columns = SpinnerColumn(), BarColumn(20), TimeElapsedColumn(), text
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=1.001)  # the report is still to come at 1
+        yield lambda share, line: bar.update(task, completed=share, description=line)
+
+
+def _plain_lines() -> _Draw:
     printed, last = -float("inf"), ""
 
-    def print_line() -> None:
+    def print_line(share: float, line: str) -> None:
         nonlocal printed, last
-        share, line = meter.read()
-        if line != last and (share == 1 or time.monotonic() - printed > _LINE_SECONDS):
+        if line and line != last and (share == 1 or time.monotonic() - printed > _LINE_SECONDS):
             printed, last = time.monotonic(), line
             print(line, file=sys.stderr, flush=True)
 
-    yield print_line
+    return print_line

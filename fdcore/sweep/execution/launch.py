@@ -1,7 +1,6 @@
 """Running a sweep: claim the folder, prepare the jobs, and see Snakemake through them."""
 
 import contextlib
-import shutil
 import signal
 import subprocess
 import sys
@@ -9,11 +8,13 @@ from collections.abc import Callable
 
 from fdcore.bundle import bundled
 from fdcore.config import Sweep
-from fdcore.sweep.errors import RunError, UsageError
+from fdcore.sweep.errors import RunError
 from fdcore.sweep.execution.diagnosis import diagnose
 from fdcore.sweep.execution.display import duration, progress_display
+from fdcore.sweep.execution.environment import job_environment
 from fdcore.sweep.execution.prepare import prepare
-from fdcore.sweep.execution.run import Run
+from fdcore.sweep.execution.run import RUN_VARIABLE, Run
+from fdcore.sweep.execution.slurm.partition import fit_to_partition
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.options import Options
 from fdcore.sweep.store.records import Store
@@ -26,10 +27,8 @@ _GRACE_SECONDS = 3
 def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], None]) -> None:
     """Bring `folder` up to date with `sweep`, or raise RunError."""
     Store(folder.store)  # refuses a newer format before anything is written
-    if options.slurm and not shutil.which("sbatch"):
-        raise UsageError(
-            "--slurm needs `sbatch`, which is not on the path. Log in to the cluster, or drop --slurm."
-        )
+    if options.slurm:
+        options = fit_to_partition(options)
     if options.dask:
         from fdcore.sweep.execution.workers import workers
 
@@ -44,8 +43,8 @@ def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], 
         pending, seconds = sum(job["units"] for job in jobs), sum(job["seconds"] for job in jobs)
         work = f" in {len(jobs)} job{'s' * (len(jobs) > 1)}, about {duration(seconds)} of core time"
         say(f"Computing {pending:,} of {run.plan['units']:,} units{work if jobs else ''}.")
-        if _snakemake(run, options):
-            problem = diagnose(sweep, run)
+        if status := _snakemake(run, options):
+            problem = diagnose(sweep, run, status)
             with contextlib.suppress(OSError), folder.publishing():
                 Outputs(folder).withdraw_unless_from(sweep)
             raise RunError(problem)
@@ -53,10 +52,10 @@ def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], 
             say(note)
 
 
-def _command(run: Run, options: Options) -> list[str]:
+def _command(options: Options) -> list[str]:
     profile = bundled("workflow", "profiles", "slurm" if options.slurm else "default")
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(bundled("Snakefile"))]
-    command += ["--config", f"run={run.name}", "--workflow-profile", str(profile)]
+    command += ["--workflow-profile", str(profile)]
     if options.slurm:
         command += ["--jobs", str(options.jobs), "--local-cores", "1"]
     else:
@@ -69,9 +68,15 @@ def _snakemake(run: Run, options: Options) -> int:
     run.logs.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         log = None if options.snakemake else stack.enter_context((run.logs / "snakemake.log").open("wb"))
-        show = stack.enter_context(progress_display(run)) if log else lambda: None
+        show = stack.enter_context(progress_display(run, waits_only=not log))
+        environment = {**job_environment(options, run.folder), RUN_VARIABLE: run.name}
         process = subprocess.Popen(
-            _command(run, options), cwd=run.folder.root, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            _command(options),
+            cwd=run.folder.root,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
         )
         try:
             while not _ends_within(process, _POLL_SECONDS):

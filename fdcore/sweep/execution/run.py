@@ -19,6 +19,7 @@ from fdcore.sweep.folder import Folder
 from fdcore.sweep.options import Options
 
 RUN_NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")
+RUN_VARIABLE = "FDCORE_RUN"  # names the run to Snakemake; a user's own --config would replace an entry there
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """What the Snakefile calls."""
 
+import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from fdcore.sweep.errors import RunError, UsageError
-from fdcore.sweep.execution.run import Run, Workflow
+from fdcore.sweep.errors import RunError, UsageError, describe_os_error
+from fdcore.sweep.execution.run import RUN_VARIABLE, Run, Workflow
+from fdcore.sweep.execution.slurm.executor import install_executor
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.options import Options
 
@@ -15,8 +17,14 @@ _claims: list[IO[str]] = []  # held until Snakemake exits
 
 def open_workflow(config: Mapping[str, Any], snakemake: Any) -> Workflow:
     """Join the run that `fdcore run` or the main Snakemake process has prepared, or prepare one."""
-    if "run" in config:
-        return Workflow(Run(Folder(Path.cwd()), config["run"]))
+    name = os.environ.get(RUN_VARIABLE)
+    run, has_work = (Run(Folder(Path.cwd()), name), True) if name else _own_run(config, snakemake)
+    install_executor(run)
+    return Workflow(run, has_work)
+
+
+def _own_run(config: Mapping[str, Any], snakemake: Any) -> tuple[Run, bool]:
+    """The run of a plain `snakemake` command, and whether it has anything to do."""
     from fdcore.config import ConfigError, load
     from fdcore.sweep.execution.prepare import prepare
     from fdcore.sweep.store.records import Store
@@ -35,4 +43,6 @@ def open_workflow(config: Mapping[str, Any], snakemake: Any) -> Workflow:
     except (ConfigError, RunError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, ConfigError | UsageError) else 1)
-    return Workflow(run or Run(folder, "none"), has_work=run is not None)
+    except OSError as error:
+        sys.exit(describe_os_error(error))
+    return run or Run(folder, "none"), run is not None
