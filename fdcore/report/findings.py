@@ -1,5 +1,6 @@
 """What a scenario's tables say, in a few sentences."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import pandas as pd
@@ -11,6 +12,7 @@ from fdcore.report.wording import (
     capital,
     changes,
     count,
+    estimate,
     listing,
     name,
     number,
@@ -101,16 +103,32 @@ def _best_fraction(results: Results, frame: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _measured(frame: pd.DataFrame, column: str) -> str:
+    """A column's range, or its one simulated value with the interval."""
+    width = frame[f"{column}_ci95"]
+    is_one = len(frame) == 1 and 0 < width.iloc[0] < math.inf
+    return estimate(frame[column].iloc[0], width.iloc[0]) if is_one else span(frame[column])
+
+
 def _break_even(results: Results, frame: pd.DataFrame) -> Iterator[str]:
-    yield f"As configured, full duplex carries {span(frame['gain'])} times what synchronous TDD does."
+    kept = listing([f"the {name(link)} keeps {percents(frame[f'gain_{link}'])}" for link in LINKS])
+    yield (
+        f"As configured, full duplex carries {_measured(frame, 'gain')} times what synchronous TDD does: "
+        f"{kept} of the rate in a TDD slot."
+    )
     texts = {
-        "crosses": f"it breaks even with {span(frame['cancellation_db'])} dB of cancellation at the BS",
+        "crosses": f"it breaks even with {_measured(frame, 'cancellation_db')} dB of cancellation at the BS",
         "never": "it loses to TDD however well the BS cancels",
         "always": "it beats TDD with no cancellation at the BS",
     }
     for outcome, rows in frame.groupby("outcome", sort=False):
         where = f"at {len(rows):,} of {count(len(frame), 'point')} " if len(rows) < len(frame) else ""
         yield capital(f"{where}{texts[str(outcome)]}.")
+    if unsure := int((frame["gain_perfect"] - 1).abs().le(frame["gain_perfect_ci95"]).sum()):
+        where = f"at {count(unsure, 'point')} " if len(frame) > 1 else ""
+        yield capital(
+            f"{where}even perfect cancellation is within its interval of TDD, so that is undecided."
+        )
 
 
 def _stability(results: Results, frame: pd.DataFrame) -> Iterator[str]:

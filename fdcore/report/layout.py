@@ -151,7 +151,7 @@ def _curves(title: str, frame: pd.DataFrame, measure: Measure, x: Dimension, ser
         xs, ys, errors = _positions(rows, x), floats(rows, measure.column), _errors(rows, measure)
         if one.look.dash is not None:
             marks.append(Curve(xs, ys, replace(one.look, marker=None)))
-        if one.look.marker and len(rows):
+        if (one.look.marker or errors is not None) and len(rows):
             shown = evenly(range(len(rows)), _MOST_MARKERS)
             look = replace(one.look, dash=None)
             marks.append(Curve(xs[shown], ys[shown], look, None if errors is None else errors[shown]))

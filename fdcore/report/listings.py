@@ -74,9 +74,12 @@ def _break_even(results: Results) -> Listing:
     rows = []
     for row in frame.to_dict("records"):
         needed = {"never": "none is enough", "always": "none is needed"}.get(row["outcome"])
-        gain = number(row["gain"]) + ("" if row["converged"] else _UNCONVERGED)
-        rows.append((row["point"], [gain, needed or f"{row['cancellation_db']:.1f} dB"]))
-    return _listing(results, "Break-even with TDD", ["Duplex gain", "Cancellation needed"], rows, note)
+        gains = [estimate(row[key], row[f"{key}_ci95"]) for key in ("gain", "gain_dl", "gain_ul")]
+        gains[0] += "" if row["converged"] else _UNCONVERGED
+        crossing = estimate(row["cancellation_db"], row["cancellation_db_ci95"])
+        rows.append((row["point"], [*gains, needed or f"{crossing} dB"]))
+    header = ["Duplex gain", "Downlink over TDD's", "Uplink over TDD's", "Cancellation needed"]
+    return _listing(results, "Break-even with TDD", header, rows, note)
 
 
 def _link_beside_network(results: Results) -> Iterator[Listing]:

@@ -8,12 +8,17 @@ from typing import Literal
 import numpy as np
 
 from fdcore.network import FloatArray, Network, PerLink
+from fdcore.network.support import POISSON_MODEL, unsupported
 from fdcore.scheduling.rates import rate_table
 
 Outcome = Literal["crosses", "never", "always"]
 
-_STEP_DB = 3.0
-# The grid ends this far below what a BS hears anyway. From there on, the gain is linear in ε.
+LEADING = 4  # of `networks`, those that come before the grid
+# With 3 dB steps a spline finds the crossing as exactly as an analysis gives it. Deployments are simulated
+# and span twice the range, so they take longer steps, whose error stays far below their intervals.
+_STEP_DB, _DEPLOYMENT_STEP_DB = 3.0, 5.0
+# The grid ends where the residual self-interference is this far below the interference and noise that a BS
+# suffers anyway. From there on, the gain is linear in ε.
 _MARGIN_DB = 40.0
 _END_RANGE_DB = (30.0, 900.0)
 
@@ -29,32 +34,47 @@ class BreakEven:
 
 
 def networks(network: Network) -> list[Network]:
-    """The network, half duplex, the TDD uplink, then the BS's ε at 0 and on a grid of cancellations."""
+    """The network, half duplex, the TDD uplink, then the BS's ε at 0 and on a grid of cancellations.
+
+    A `co_site` that is set stays as it is; otherwise it follows the BS's ε, as it does by default.
+    """
     epsilons = [0.0, *(10 ** (-_cancellations_db(network) / 10)).tolist()]
     grid = [replace(network, self_interference=replace(network.self_interference, bs=bs)) for bs in epsilons]
     return [network, network.half_duplex(), network.tdd_uplink(), *grid]
 
 
+def link_gains(rates: Sequence[PerLink[float]]) -> FloatArray:
+    """[network, link]: D_ν/D_H and U_ν/U_tdd, from the rates of the first three or more of `networks`.
+
+    A row's sum is the duplex gain. The BS's ε leaves the downlink alone, so every row takes the first
+    network's downlink, which keeps simulation noise out of the curve.
+    """
+    downlink, uplink = rate_table(rates, len(rates)).T
+    if uplink[2] == 0 or downlink[1] == 0:
+        raise ValueError("TDD carries nothing on this network, so there is no duplex gain; lower the noise")
+    return np.column_stack(np.broadcast_arrays(downlink[0] / downlink[1], uplink / uplink[2]))
+
+
 def break_even(network: Network, rates: Sequence[PerLink[float]]) -> BreakEven:
     """From the rates of `networks(network)`, in order. The user's ε and ν stay as they are."""
     curve_db = _cancellations_db(network)
-    uplink, downlink = rate_table(rates, 4 + len(curve_db)).T
-    if uplink[2] == 0 or downlink[1] == 0:
-        raise ValueError("TDD carries nothing on this network, so there is no duplex gain; lower the noise")
-    # The BS's ε leaves the downlink alone, and one value for it keeps simulation noise out of the curve.
-    gains = uplink / uplink[2] + downlink[0] / downlink[1]
-    own, perfect, curve = float(gains[0]), float(gains[3]), gains[4:]
-    if curve[0] >= 1:
-        return BreakEven(own, None, "always", curve_db, curve, perfect)
-    if perfect <= 1:
-        return BreakEven(own, None, "never", curve_db, curve, perfect)
-    return BreakEven(own, _crossing_db(curve_db, curve, perfect), "crosses", curve_db, curve, perfect)
+    rate_table(rates, LEADING + len(curve_db))
+    gains = link_gains(rates).sum(axis=1)
+    own, perfect, curve = float(gains[0]), float(gains[LEADING - 1]), gains[LEADING:]
+    outcome: Outcome = "always" if curve[0] >= 1 else "never" if perfect <= 1 else "crosses"
+    crossing = crossing_db(curve_db, curve, perfect) if outcome == "crosses" else None
+    return BreakEven(own, crossing, outcome, curve_db, curve, perfect)
 
 
-def _crossing_db(curve_db: FloatArray, curve: FloatArray, perfect: float) -> float:
+def crossing_db(curve_db: FloatArray, curve: FloatArray, perfect: float) -> float:
+    """The least cancellation at which a curve of gains reaches 1; infinite if not even `perfect` does."""
     from scipy.interpolate import CubicSpline
     from scipy.optimize import brentq
 
+    if curve[0] >= 1:
+        return 0.0
+    if perfect <= 1:
+        return math.inf
     if curve.max() <= 1:
         return float(curve_db[-1] + 10 * math.log10((perfect - curve[-1]) / (perfect - 1)))
     above = int(np.argmax(curve > 1))
@@ -63,8 +83,11 @@ def _crossing_db(curve_db: FloatArray, curve: FloatArray, perfect: float) -> flo
 
 
 def _cancellations_db(network: Network) -> FloatArray:
-    end = 10 * math.log10(network.powers.max()) - _background_dbw(network) + _MARGIN_DB
-    return _STEP_DB * np.arange(math.ceil(np.clip(end, *_END_RANGE_DB) / _STEP_DB) + 1, dtype=np.float64)
+    if unsupported(network, POISSON_MODEL):
+        step, end = _DEPLOYMENT_STEP_DB, max(_excess_db(network, tier) for tier in range(len(network.tiers)))
+    else:
+        step, end = _STEP_DB, _db(network.powers.max()) - _background_dbw(network)
+    return step * np.arange(math.ceil(np.clip(end + _MARGIN_DB, *_END_RANGE_DB) / step) + 1, dtype=np.float64)
 
 
 def _background_dbw(network: Network) -> float:
@@ -83,6 +106,47 @@ def _background_dbw(network: Network) -> float:
         user_dbw - loss_db(busy * network.fd_fraction),
         _db(network.noise.bs),
     )
+
+
+def _excess_db(network: Network, receiver: int) -> float:
+    """In a deployment: by how much a site's own power exceeds a low estimate of its interference and noise.
+
+    The estimate is the noise or the nearest active transmitter of any kind, whichever is stronger. That
+    transmitter is taken to be out of sight, and each antenna to face away from the other end.
+    """
+    users, tier = network.users, network.tiers[receiver]
+
+    def back_gain_db(kind: int | None) -> float:
+        if kind is None:
+            return -users.indoor.wall_db(network.carrier, True)[0] if users.indoor else 0.0
+        antenna = network.tiers[kind].antenna
+        is_directive = antenna.horizontal_deg or antenna.vertical_deg
+        elements = antenna.array.rows * antenna.array.columns
+        return antenna.gain_db - (antenna.max_attenuation_db if is_directive else 0) - _db(elements)
+
+    def loss_db(kind: int | None, density: float) -> float:
+        """The median path loss from the nearest of transmitters of that density."""
+        if density == 0:
+            return math.inf
+        ground, law = np.array([(math.pi * density) ** -0.5]), network.law(receiver, kind)
+        return float(law.loss_db(ground, network.ends(receiver, kind), False)[0])
+
+    sites = float(network.densities.sum())
+    busy = min(1.0, users.density / sites)
+    transmitters: list[tuple[int | None, float, float]] = [
+        (number, _db(each.power), each.density * busy * network.downlink_activity)
+        for number, each in enumerate(network.tiers)
+    ]
+    user_dbw = _db(users.power)
+    if control := users.power_control:
+        user_dbw = min(user_dbw, _db(control.target) + control.compensation * loss_db(None, sites))
+    transmitters.append((None, user_dbw, sites * busy * network.fd_fraction))
+    received = [
+        power_dbw + back_gain_db(kind) + back_gain_db(receiver) - loss_db(kind, density)
+        for kind, power_dbw, density in transmitters
+    ]
+    leaking_sectors = tier.antenna.sectors if network.co_site is None else 1
+    return _db(tier.power * leaking_sectors) - max(*received, _db(network.noise.bs))
 
 
 def _db(ratio: float) -> float:

@@ -1,4 +1,7 @@
-"""Regions of the (ul, dl) plane, as vertices in clockwise order from the origin."""
+"""Regions of the rate plane, as arrays [vertex, x or y] in clockwise order from the origin.
+
+As in the figures and tables, x is the uplink's rate and y the downlink's.
+"""
 
 from itertools import pairwise
 

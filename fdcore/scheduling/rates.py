@@ -10,13 +10,13 @@ from fdcore.network import FloatArray, Network, PerLink
 
 
 def rate_table(rates: Sequence[PerLink[float]], count: int) -> FloatArray:
-    """The rates of `count` networks, checked, with a row (ul, dl) for each."""
+    """The rates of `count` networks, checked, with a row (dl, ul) for each."""
     if len(rates) != count:
         raise ValueError(f"got {len(rates)} rates; give one for each of the {count} `networks`, in order")
-    table = np.array([(rate.uplink, rate.downlink) for rate in rates], dtype=np.float64)
+    table = np.array([tuple(rate) for rate in rates], dtype=np.float64)
     if not np.all((table >= 0) & (table < math.inf)):
         raise ValueError(
-            "a mean rate is negative or not finite; if a link hears no interference in half duplex, "
+            "a mean rate is negative or not finite; if a link suffers no interference in half duplex, "
             "give the network noise or a downlink_activity above 0"
         )
     return table
@@ -46,11 +46,11 @@ class ModeRates:
     @classmethod
     def from_rates(cls, rates: Sequence[PerLink[float]]) -> "ModeRates":
         """From the rates of `networks`, in order."""
-        return cls(*(PerLink(dl, ul) for ul, dl in rate_table(rates, 2).tolist()))
+        return cls(*(PerLink(*row) for row in rate_table(rates, 2).tolist()))
 
     @property
     def by_mode(self) -> FloatArray:
-        """A row (ul, dl) for each `Mode`."""
+        """For each `Mode`, its point (x, y) = (ul, dl) in the plane in which regions are drawn."""
         half, full = self.half, self.full
         rows = [(0, 0), (0, half.downlink), (half.uplink, 0), (full.uplink, full.downlink)]
         return np.array(rows, dtype=np.float64)

@@ -51,6 +51,8 @@ def rate_rows(scenario, network, converged=True):
             mbps = network.bandwidth and mean * network.bandwidth / 1e6 / math.log(2)
             both = {"method": method, "link": link, "ci95": ci95}
             yield row(columns.RATES, **both, rate=mean, rate_mbps=mbps, converged=converged or not simulated)
+            if len(scenario.cases) > 1:
+                yield row(columns.RATE_RATIOS, **both, ratio=1.25 / (1 + network.fd_fraction / 4))
             for tier in network.tiers:
                 share = tier.density / network.densities.sum()
                 cell = {"share": share, "share_ci95": ci95, "non_void": 0.9, "non_void_ci95": ci95}
@@ -119,7 +121,8 @@ def network_queue_rows(scenario):
 
 def break_even_rows(outcome="crosses"):
     needed = 90.0 if outcome == "crosses" else None
-    yield row(columns.BREAK_EVEN, method="refined", gain=1.1, cancellation_db=needed, outcome=outcome)
+    gains = {"gain": 1.1, "gain_dl": 0.8, "gain_ul": 0.3}
+    yield row(columns.BREAK_EVEN, method="refined", **gains, cancellation_db=needed, outcome=outcome)
     for decibels in range(0, 150, 15):
         yield row(columns.DUPLEX_GAIN, cancellation_db=float(decibels), gain=0.7 + decibels / 300)
 

@@ -156,7 +156,8 @@ def test_the_border_between_unequal_stations_is_the_circle_of_apollonius(charts)
 
 
 def test_every_table_has_a_figure(charts):
-    made = charts({"sweep": {DENSITY: [10, 20]}, "tasks": list(TASKS), "coverage": COVERAGE})
+    cases = {"quiet": {}, "leaky": {"self_interference": {"bs": 1e-9}}}
+    made = charts({"sweep": {DENSITY: [10, 20]}, "cases": cases, "tasks": list(TASKS), "coverage": COVERAGE})
     assert {table.name for chart in made.values() for table in chart.tables} == set(columns.TABLES)
 
 

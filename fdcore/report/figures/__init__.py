@@ -15,6 +15,7 @@ Maker = Callable[[Results], Iterator[Chart]]
 _AUTOMATIC: dict[Maker, Table] = {
     drop.drop: columns.DROP_STATIONS,
     rates.mean_rates: columns.RATES,
+    rates.case_ratios: columns.RATE_RATIOS,
     rates.decoupling_gain: columns.RATES,
     rates.percentiles: columns.PERCENTILES,
     rates.coverage: columns.COVERAGE,
@@ -25,6 +26,7 @@ _AUTOMATIC: dict[Maker, Table] = {
     break_even.cancellation: columns.BREAK_EVEN,
     break_even.gain_curves: columns.DUPLEX_GAIN,
     break_even.gain: columns.BREAK_EVEN,
+    break_even.link_gains: columns.BREAK_EVEN,
     link_queues.stability: columns.STABILITY,
     link_queues.backlogs: columns.BACKLOGS,
     network_queues.against_load: columns.NETWORK_QUEUES,

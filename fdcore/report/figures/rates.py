@@ -13,7 +13,7 @@ from fdcore.report.dimensions import Dimension, numbers, words
 from fdcore.report.layout import Measure, arrange
 from fdcore.report.results import Results
 from fdcore.report.wording import SIMULATED, capital, listing, name, percentile
-from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATES
+from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATE_RATIOS, RATES
 
 LINK = words("link", "link", LINKS)
 _WIDE = 200  # rates that span a larger ratio get a log scale
@@ -52,6 +52,17 @@ def mean_rates(results: Results) -> Iterator[Chart]:
         measure = Measure("rate_mbps", "Mean rate (Mbit/s)", "ci95", log_range=_WIDE)
         plate = _by_link(results, frame.dropna(subset="rate_mbps"), measure)
         yield Chart("rates_mbps", "Mean rates in Mbit/s", caption, [RATES], plate)
+
+
+def case_ratios(results: Results) -> Iterator[Chart]:
+    first, frame = results.scenario.cases[0], results[RATE_RATIOS].dropna(subset="ratio")
+    measure = Measure("ratio", "Ratio to the first case", "ci95", log_range=_WIDE, level=1)
+    caption = f"Each case's mean rate over that of “{first}”, {_credit(frame)}"
+    if frame["ci95"].notna().any():
+        caption += " They allow for the drops that the cases share."
+    if len(frame):
+        plate = _by_link(results, frame, measure)
+        yield Chart("ratios", "Rates against the first case", caption, [RATE_RATIOS], plate, minor=True)
 
 
 def sum_by_association(results: Results) -> Iterator[Chart]:
@@ -167,5 +178,5 @@ def decoupled_share(results: Results) -> Iterator[Chart]:
         plate = arrange(
             frame, measure, results.dimensions, results.x_path, variant=_methods(frame), heat=True
         )
-        caption = f"The share of users that send to one BS and listen to another, {_credit(frame)}"
+        caption = f"The share of users that transmit to one BS and receive from another, {_credit(frame)}"
         yield Chart("decoupled", "Decoupled users", caption, [DECOUPLING], plate, minor=True)

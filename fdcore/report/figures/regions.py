@@ -10,7 +10,7 @@ from fdcore.report.chart import Chart, Curve, Look, Mark, Panel, Plate, Scale, S
 from fdcore.report.dimensions import Dimension, Value, choices, numbers, thin, words
 from fdcore.report.layout import Measure, arrange, crosses, finish, floats, grid_columns
 from fdcore.report.results import Results
-from fdcore.report.wording import name
+from fdcore.report.wording import SIMULATED, name
 from fdcore.sweep.tasks.columns import BEST_FRACTION, REGIONS, SUM_RATES
 
 TRAFFIC = words("traffic", "traffic", ("dl", "ul"), lambda link: f"{name(link).capitalize()}-heavy traffic")
@@ -20,7 +20,9 @@ _MODELS = words(
     ("scheduled", "self_consistent"),
     {"scheduled": "As in the paper", "self_consistent": "Self-consistent"}.__getitem__,
 )
-_SELF_CONSISTENT = "In the self-consistent model, half-duplex slots also hear the users of other cells."
+_SELF_CONSISTENT = (
+    "In the self-consistent model, the users of other cells also interfere in half-duplex slots."
+)
 _FRACTIONS = (0.25, 0.5, 0.75)
 _MOST_REGIONS = 6
 
@@ -43,6 +45,10 @@ REGION_KEYS = {
 
 def _source(results: Results) -> str:
     return f"Rates are from the {name(results.scenario.rates_from['regions'])}."
+
+
+def _errors(results: Results) -> str:
+    return " Error bars are 95% intervals." * (results.scenario.rates_from["regions"] in SIMULATED)
 
 
 def regions(results: Results) -> Iterator[Chart]:
@@ -70,8 +76,11 @@ def regions(results: Results) -> Iterator[Chart]:
 
 
 def _stacked(frame: pd.DataFrame, column: str, sources: dict[Value, str]) -> pd.DataFrame:
-    """Several columns as one, `value`, with `column` to tell them apart."""
-    return pd.concat(frame.assign(**{column: key, "value": frame[source]}) for key, source in sources.items())
+    """Several columns as one, `value`, with its `ci95` and with `column` to tell them apart."""
+    return pd.concat(
+        frame.assign(**{column: key}, value=frame[source], ci95=frame[f"{source}_ci95"])
+        for key, source in sources.items()
+    )
 
 
 def schemes(results: Results) -> Iterator[Chart]:
@@ -81,7 +90,7 @@ def schemes(results: Results) -> Iterator[Chart]:
     frame = pd.concat(
         [
             _stacked(best, "scheme", columns | {"opportunistic": "scheduled"}),
-            *(rows.assign(value=rows["scheduled"]) for rows in fixed),
+            *(rows.assign(value=rows["scheduled"], ci95=rows["scheduled_ci95"]) for rows in fixed),
         ]
     )
     labels: dict[Value, str] = {
@@ -91,12 +100,12 @@ def schemes(results: Results) -> Iterator[Chart]:
         "opportunistic": "Opportunistic, ν*",
     }
     scheme = Dimension("scheme", "scheme", labels, named=True, slots=style.SLOTS)
-    measure = Measure("value", f"Sum rate ({results.unit})", mbps=results.mbps, limits=(None, None))
+    measure = Measure("value", f"Sum rate ({results.unit})", "ci95", results.mbps, limits=(None, None))
     plate = arrange(frame, measure, results.dimensions, results.x_path, across=TRAFFIC, colour=scheme)
     caption = (
         "Half duplex gives the heavier link 75% of the time. Opportunistic scheduling spends a share ν in "
         "full duplex and gives the rest to the heavier link; ν* is the best share, and where it is 1 its "
-        f"curve lies on that of pure full duplex. {_source(results)}"
+        f"curve lies on that of pure full duplex. {_source(results)}{_errors(results)}"
     )
     yield Chart("schemes", "Sum rate of each scheme", caption, [BEST_FRACTION, SUM_RATES], plate)
 
@@ -104,9 +113,11 @@ def schemes(results: Results) -> Iterator[Chart]:
 def sum_rates(results: Results) -> Iterator[Chart]:
     frame = _stacked(results[SUM_RATES], "model", {model: str(model) for model in _MODELS.labels})
     dimensions = [numbers("nu", "share of time in full duplex ν", frame["nu"]), *results.dimensions]
-    measure = Measure("value", f"Sum rate ({results.unit})", mbps=results.mbps, limits=(None, None))
+    measure = Measure("value", f"Sum rate ({results.unit})", "ci95", results.mbps, limits=(None, None))
     plate = arrange(frame, measure, dimensions, "nu", across=TRAFFIC, variant=_MODELS)
-    caption = f"The sum rate of opportunistic scheduling. {_SELF_CONSISTENT} {_source(results)}"
+    caption = (
+        f"The sum rate of opportunistic scheduling. {_SELF_CONSISTENT} {_source(results)}{_errors(results)}"
+    )
     yield Chart("sum_rates", "Sum rate against ν", caption, [SUM_RATES], plate)
 
 
@@ -114,9 +125,10 @@ def best_fraction(results: Results) -> Iterator[Chart]:
     if results.scenario.size > 1:
         sources: dict[Value, str] = {"scheduled": "nu_star", "self_consistent": "nu_star_self_consistent"}
         frame = _stacked(results[BEST_FRACTION], "model", sources)
-        measure = Measure("value", "Best share ν*", limits=(-0.03, 1.03))
+        measure = Measure("value", "Best share ν*", "ci95", limits=(-0.03, 1.03))
         plate = arrange(
             frame, measure, results.dimensions, results.x_path, across=TRAFFIC, variant=_MODELS, heat=True
         )
         caption = f"The share that maximises the sum rate. {_SELF_CONSISTENT} {_source(results)}"
+        caption += _errors(results)
         yield Chart("nu_star", "Best full-duplex share", caption, [BEST_FRACTION], plate)

@@ -71,7 +71,14 @@ DECOUPLING = Table("decoupling", {"method": TEXT, "share": NUMBER, "ci95": NUMBE
 REGIONS = Table("regions", {"region": TEXT, "ul": RATE, "dl": RATE}, ("region",), "region_", "vertex")
 SUM_RATES = Table(
     "sum_rates",
-    {"traffic": TEXT, "nu": NUMBER, "scheduled": RATE, "self_consistent": RATE},
+    {
+        "traffic": TEXT,
+        "nu": NUMBER,
+        "scheduled": RATE,
+        "self_consistent": RATE,
+        "scheduled_ci95": RATE,
+        "self_consistent_ci95": RATE,
+    },
     ("traffic", "nu"),
     "sum_rate_",
 )
@@ -87,18 +94,42 @@ BEST_FRACTION = Table(
         "half_duplex": RATE,
         "full_duplex": RATE,
         "converged": FLAG,
+        "nu_star_ci95": NUMBER,
+        "scheduled_ci95": RATE,
+        "nu_star_self_consistent_ci95": NUMBER,
+        "self_consistent_ci95": RATE,
+        "half_duplex_ci95": RATE,
+        "full_duplex_ci95": RATE,
     },
     ("traffic",),
     "best_",
 )
 BREAK_EVEN = Table(
     "break_even",
-    {"method": TEXT, "gain": NUMBER, "cancellation_db": "dB", "outcome": TEXT, "converged": FLAG},
+    {
+        "method": TEXT,
+        "gain": NUMBER,
+        "cancellation_db": "dB",
+        "outcome": TEXT,
+        "converged": FLAG,
+        "gain_ci95": NUMBER,
+        "cancellation_db_ci95": "dB",
+        "gain_dl": NUMBER,
+        "gain_dl_ci95": NUMBER,
+        "gain_ul": NUMBER,
+        "gain_ul_ci95": NUMBER,
+        "gain_perfect": NUMBER,
+        "gain_perfect_ci95": NUMBER,
+    },
     (),
     "break_even_",
 )
 DUPLEX_GAIN = Table(
-    "duplex_gain", {"cancellation_db": "dB", "gain": NUMBER}, (), "duplex_", "cancellation_step"
+    "duplex_gain",
+    {"cancellation_db": "dB", "gain": NUMBER, "gain_ci95": NUMBER},
+    (),
+    "duplex_",
+    "cancellation_step",
 )
 STABILITY = Table(
     "stability",

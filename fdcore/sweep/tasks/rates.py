@@ -274,5 +274,8 @@ class BuiltOnRates(Task):
         method = RATE_METHODS[request.scenario.rates_from[self.name]]
         return tuple(method.rate_unit(request, network) for network in networks)
 
+    def is_simulated(self, unit: Unit) -> bool:
+        return unit.needs[0].goal is not None
+
     def needs_converged(self, unit: Unit, record: Lookup) -> bool:
         return all(RATE_METHODS[need.task].converged(need, record) for need in unit.needs)
