@@ -45,3 +45,18 @@ def share_estimate(sums: FloatArray, drops: float, trials: FloatArray) -> tuple[
     rarer, unseen = np.minimum(share, 1 - share), 1.96**2 / np.maximum(trials, 1)
     seen = np.divide(width**2, rarer, out=np.full_like(width, np.inf), where=rarer > _RESOLVED)
     return share, np.hypot(width, np.minimum(seen, unseen))
+
+
+def percentile_estimate(
+    edges: FloatArray, share: FloatArray, width: FloatArray, percents: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Percentiles and their half-widths, from the `share` below each edge and its half-width.
+
+    The interval is that of the distribution, inverted (Woodruff's method).
+    """
+    wanted = np.asarray(percents) / 100
+    middle = np.interp(wanted, share, edges)
+    spread = np.interp(middle, edges, width)
+    occupied = slice(max(int(np.searchsorted(share, 0, "right")) - 1, 0), np.argmax(share) + 1)
+    low, high = (np.interp(wanted + way * spread, share[occupied], edges[occupied]) for way in (-1, 1))
+    return middle, (high - low) / 2

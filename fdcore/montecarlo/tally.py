@@ -8,7 +8,7 @@ import numpy as np
 
 from fdcore.kernels.fastmath import bits, log1p
 from fdcore.kernels.jit import kernel, step
-from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
+from fdcore.montecarlo.statistics import SUMS, add_drop, percentile_estimate, ratio_estimate, share_estimate
 from fdcore.network import LINKS, BoolArray, Estimate, FloatArray, IntArray, Link, PerLink
 
 # Rates are counted in 128 bins an octave, each under 0.8% wide, so a bin's number is a float's leading bits.
@@ -18,10 +18,11 @@ _FIRST_EDGE = int(_EDGE_BITS[0])
 RATE_EDGES: FloatArray = (_EDGE_BITS << _BIN_SHIFT).view(np.float64)
 
 _HEADER = 3  # drops, samples, and the sum of the number of tiers over drops
+GROUPS = 24  # drop d belongs to group d mod GROUPS; the shortest run has one drop in each
 
 
 class Samples(NamedTuple):
-    """One link's samples. Powers are in watts times (tile/1 m)^α times the path loss at 1 m."""
+    """One link's samples. Received powers are in a unit that the simulator chooses."""
 
     signal: FloatArray
     interference: FloatArray  # [ν, sample]
@@ -56,8 +57,9 @@ def tally_drop(
     tier: IntArray,
     non_void: BoolArray,
     links: tuple[Samples, Samples],
-) -> None:
-    """Add what one drop measured to each variant's vector."""
+) -> FloatArray:
+    """Add what one drop measured to each variant's vector. Returns [variant, link, total rate or weight]."""
+    added = np.empty((len(variants.row), 2, 2))
     quantities = (tallies.shape[1] - _HEADER) // SUMS
     totals, weights = np.zeros(quantities), np.zeros(quantities)
     cells = _measure_cells(links[1], tier, tiers, non_void)
@@ -71,11 +73,13 @@ def tally_drop(
             below = totals[begin : begin + edges]
             totals[link], weights[link] = _measure_rates(links[link], row, epsilon, noise, below)
             weights[begin : begin + edges].fill(weights[link])
+            added[variant, link, 0], added[variant, link, 1] = totals[link], weights[link]
         vector = tallies[variant]
         vector[0] += 1
         vector[1] += len(links[0].weight) + len(links[1].weight)
         vector[2] += tiers
         add_drop(vector[_HEADER:].reshape(SUMS, quantities), totals, weights)
+    return added
 
 
 @step
@@ -85,8 +89,9 @@ def _measure_cells(samples: Samples, tier: IntArray, tiers: int, non_void: BoolA
     for user, weight in enumerate(samples.weight):
         downlink, uplink = samples.serving[0, user], samples.serving[1, user]
         measured[0, 0] += weight * (downlink != uplink)
-        measured[0, 1 + tier[downlink]] += weight
-        measured[0, 1 + tiers + tier[uplink]] += weight
+        if downlink >= 0:  # a user with no BS in reach belongs to no tier
+            measured[0, 1 + tier[downlink]] += weight
+            measured[0, 1 + tiers + tier[uplink]] += weight
         measured[1, 0] += weight
     for quantity in range(1, 1 + 2 * tiers):
         measured[1, quantity] = measured[1, 0]
@@ -121,7 +126,7 @@ def _measure_rates(
 
 @dataclass(frozen=True)
 class Tally:
-    """Reads a vector of sums."""
+    """Reads a vector of sums. The general simulator's ends in [group, link, total rate or weight]."""
 
     vector: FloatArray
 
@@ -138,8 +143,28 @@ class Tally:
     def _tiers(self) -> int:
         return int(self.vector[2]) // self.drops
 
+    @property
+    def _end(self) -> int:
+        """Where the sums over drops end."""
+        plain, distribution = _HEADER + SUMS * (3 + 4 * self._tiers), SUMS * 2 * len(RATE_EDGES)
+        return plain + distribution * (len(self.vector) >= plain + distribution)
+
     def _sums(self, begin: int, count: int) -> FloatArray:
-        return self.vector[_HEADER:].reshape(SUMS, -1)[:, begin : begin + count]
+        return self.vector[_HEADER : self._end].reshape(SUMS, -1)[:, begin : begin + count]
+
+    @property
+    def deviations(self) -> PerLink[FloatArray] | None:
+        """Each group's term of a mean rate's error, by the delta method; None if no groups were kept.
+
+        Their squares sum to the squared standard error. For two results of one seed, their dot product is
+        the covariance.
+        """
+        if len(self.vector) == self._end:
+            return None
+        totals, weights = self.vector[self._end :].reshape(GROUPS, 2, 2).T
+        weight = weights.sum(axis=1, keepdims=True)
+        excess = totals - weights * totals.sum(axis=1, keepdims=True) / weight
+        return PerLink(*(excess / weight * np.sqrt(GROUPS / (GROUPS - 1))))
 
     @property
     def _stations(self) -> FloatArray:
@@ -180,14 +205,8 @@ class Tally:
         return _zip(1 - np.interp(at, rate, share), np.interp(at, rate, width))
 
     def percentiles(self, link: Link, percents: FloatArray) -> list[Estimate]:
-        """Percentiles of the rate. The interval is that of the distribution, inverted (Woodruff's method)."""
-        rate, share, width = self._distribution(link)
-        wanted = np.asarray(percents) / 100
-        middle = np.interp(wanted, share, rate)
-        spread = np.interp(middle, rate, width)
-        occupied = slice(np.searchsorted(share, 0, "right") - 1, np.argmax(share) + 1)
-        low, high = (np.interp(wanted + way * spread, share[occupied], rate[occupied]) for way in (-1, 1))
-        return _zip(middle, (high - low) / 2)
+        """Percentiles of the rate."""
+        return _zip(*percentile_estimate(*self._distribution(link), percents))
 
 
 def _zip(means: FloatArray, widths: FloatArray) -> list[Estimate]:

@@ -1,0 +1,133 @@
+"""The interference at typical users, each measured as if it were the only one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.simd import LANES, Floats, Ints, load, repeat, store, where
+from fdcore.kernels.simd_math import exp2, vector
+from fdcore.montecarlo.general.antennas import look, sector_gain, steering
+from fdcore.montecarlo.general.association import Service
+from fdcore.montecarlo.general.laws import couple, fade, law_toward
+from fdcore.montecarlo.general.model import Model
+from fdcore.montecarlo.general.nodes import (
+    Float32Array,
+    Int32Array,
+    Node,
+    Nodes,
+    block_at,
+    enclosing_box,
+    find_near,
+    one_node,
+)
+from fdcore.montecarlo.general.sites import Cells
+from fdcore.montecarlo.general.transmitters import Transmitters
+from fdcore.network import FloatArray
+
+
+class Interference(NamedTuple):
+    """At each typical user's receiver on one link, in watts times the laws' unit."""
+
+    from_cells: Float32Array
+    from_users: Float32Array  # [ν, user]
+    own_power: Float32Array  # watts that the receiver transmits itself, and that ε scales
+    co_site_power: Float32Array  # watts of its site's other sectors
+
+
+@inline
+def no_interference(users: int, fractions: int) -> Interference:
+    reals = np.zeros((3 + fractions, users + LANES), np.float32)
+    return Interference(reals[0], reals[3:], reals[1], reals[2])
+
+
+@vector
+def _from_tier(
+    model: Model, cells: Cells, on: Transmitters, tier: int, users: Node, serving: Ints, found: Int32Array
+) -> Floats:
+    laws, tables, pattern = model.laws, model.antennas.tables, model.antennas.patterns[tier]
+    law, reach = law_toward(laws, tier, users, len(model.tiers)), model.window.reach[tier, len(model.tiers)]
+    total = repeat(0.0)
+    for site in found:
+        pair = couple(laws, model.torus, law, one_node(cells.sites, site), users, reach)
+        view, radiated = look(tables, pattern, pair.dx, pair.dy, pair.fall), repeat(0.0)
+        for sector in range(pattern.sectors):
+            cell = cells.first[site] + sector
+            if on.radiated[cell]:
+                gain, w = sector_gain(tables, pattern, view, cells.east[cell], cells.north[cell])
+                gain *= steering(tables, pattern, view.v - on.beam_v[cell], w - on.beam_w[cell])
+                gain *= fade(laws, pair.key, pair.fading_row, sector)
+                radiated += where(serving != cell, gain * on.radiated[cell], 0)
+        total += where(pair.in_reach, radiated * exp2(pair.log_median + pair.log_shadowing), 0)
+    return total
+
+
+@vector
+def _add_users(
+    model: Model,
+    on: Transmitters,
+    users: Node,
+    replaced: Ints,
+    found: Int32Array,
+    fractions: FloatArray,
+    sums: Float32Array,
+    i: int,
+) -> None:
+    """Each ν has its own sum, in a fixed order, so its digits do not depend on the others."""
+    laws, kind = model.laws, len(model.tiers)
+    law, reach = law_toward(laws, kind, users, kind), model.window.reach[kind, kind]
+    for other in found:
+        if on.user_mark[other] >= fractions[-1]:
+            continue
+        if on.users.kind[other] != kind:
+            kind = on.users.kind[other]
+            law = law_toward(laws, kind, users, len(model.tiers))
+        pair = couple(laws, model.torus, law, one_node(on.users, other), users, reach)
+        gain = exp2(pair.log_median + pair.log_shadowing) * fade(laws, pair.key, pair.fading_row, 0)
+        received = where(pair.in_reach & (replaced != on.user_cell[other]), gain * on.user_power[other], 0)
+        for row, fraction in enumerate(fractions):
+            if on.user_mark[other] < fraction:
+                at = row * sums.shape[1] + i
+                store(sums, at, load(sums, at) + received)
+
+
+@vector
+def _sum(
+    model: Model,
+    cells: Cells,
+    on: Transmitters,
+    users: Nodes,
+    service: Service,
+    fractions: FloatArray,
+    found: Int32Array,
+    sums: Interference,
+) -> None:
+    tiers, reach = len(model.tiers), model.window.reach[len(model.tiers)]
+    for i in range(0, users.total, LANES):
+        block, box, total = block_at(users, i), enclosing_box(model.torus, users, i), repeat(0.0)
+        for tier in range(tiers if model.activity else 0):
+            count = find_near(model.torus, cells.sites, tier, box, reach[tier], found)
+            total += _from_tier(model, cells, on, tier, block, load(service.cell, i), found[:count])
+        store(sums.from_cells, i, total)
+        if fractions[-1]:
+            # A full-duplex user takes the turn of its uplink cell's user; a half-duplex one does not.
+            replaced = repeat(-1) if model.half_duplex_users else load(service.cell[1], i)
+            count = find_near(model.torus, on.users, 0, box, reach[tiers], found)
+            _add_users(model, on, block, replaced, found[:count], fractions, sums.from_users, i)
+        if not model.half_duplex_users:
+            store(sums.own_power, i, load(service.power, i))
+    for user in range(users.total if model.window.endless else 0):
+        kind, wall = users.kind[user], np.exp2(users.wall[user])
+        sums.from_cells[user] += wall * on.far_from_cells[kind]
+        for row, fraction in enumerate(fractions):
+            sums.from_users[row, user] += wall * fraction * on.far_from_users[kind]
+
+
+@kernel
+def downlink_interference(
+    model: Model, cells: Cells, on: Transmitters, users: Nodes, service: Service, fractions: FloatArray
+) -> Interference:
+    """For each ν in `fractions`, which rise."""
+    sums = no_interference(users.total, len(fractions))
+    _sum(model, cells, on, users, service, fractions, np.empty(len(cells.site) + LANES, np.int32), sums)
+    return sums

@@ -1,0 +1,257 @@
+"""Placing users: those that load the cells, and the typical ones that are measured.
+
+Much of a mean rate comes from the few users next to a site, so evenly spread typical users are mixed with
+some drawn around the sites. One drawn around a site counts only if that site serves it. The density of
+samples then depends on the serving distance alone, and its inverse is the weight that keeps means unbiased.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fdcore.kernels.fastmath import power
+from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.random import Stream, below, poisson, uniform
+from fdcore.kernels.simd import LANES, load, minimum, repeat, store, to_floats, where
+from fdcore.kernels.simd_math import as_normal, as_uniform, draw
+from fdcore.montecarlo.general.laws import OCTAVES_A_DB
+from fdcore.montecarlo.general.nodes import Int32Array, Nodes, arrange
+from fdcore.montecarlo.general.window import Window
+from fdcore.network import FloatArray, Indoor, IntArray, Network
+from fdcore.network.users import FLOOR_HEIGHT
+
+EVEN, IN_HOT_SPOT, GIVEN = -1, -2, -3  # where a user was drawn, if not around a site
+
+_ROUND = 40.0  # users for each site that are placed at a time; more follow only while a cell is void
+_MOST_AT_ONCE = 100_000  # in a large drop; bounds its memory
+# Typical users for each user of a round, [link]: spread as users are, and around the sites. Uplink samples
+# share their cell's interference, so they are cheaper, and a mean uplink rate needs more of them.
+_SPREAD_SAMPLES, _CLOSE_SAMPLES = (0.5, 1.0), (0.1, 0.6)
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_DB_A_METRE_INDOORS = 0.5
+_BUILDING, _FLOOR, _DEPTH, _WALL = 1, 2, 3, 5  # a user's draws; its depth takes two
+
+
+class Buildings(NamedTuple):
+    """Walls are [low or high loss], in octaves."""
+
+    share: float
+    high_loss: float
+    depth: float
+    walls: tuple[float, float]
+    wall_spreads: tuple[float, float]
+    floors: FloatArray  # the chance of each floor or a lower one, but for the top
+
+
+class Crowd(NamedTuple):
+    density: float  # of the users outside hot spots
+    height: float
+    outdoor_kind: int
+    buildings: Buildings
+    hot_tier: int
+    hot_users: float  # in one spot, on average
+    hot_radius: float
+    rounds: int
+    spread: tuple[float, float]  # [link]: typical users for each user
+    close: tuple[float, float]  # [link]: typical users around each site
+    # [tier]: around a site, r² has a density proportional to 1/(r² + core), from `inner` to `outer`.
+    core: FloatArray
+    inner: FloatArray
+    outer: FloatArray
+    crest: FloatArray  # the constant of that density, for one sample
+
+
+def _buildings(network: Network) -> Buildings:
+    indoor = network.users.indoor or Indoor(share=0.0, loss_db=0.0)
+    means, spreads = (
+        OCTAVES_A_DB * np.array([indoor.wall_db(network.carrier, high) for high in (False, True)]).T
+    )
+    floors = np.cumsum(indoor.floor_shares)[:-1]
+    return Buildings(
+        float(indoor.share), float(indoor.high_loss), indoor.depth, tuple(means), tuple(spreads), floors
+    )
+
+
+def crowd_of(network: Network, window: Window) -> Crowd:
+    users, hot, sites = network.users, network.users.hot_spots, float(network.densities.sum())
+    share, tier = (hot.share, hot.tier) if hot else (0.0, 0)
+    most = min(_ROUND, _MOST_AT_ONCE / (sites * window.area))
+    samples = min(max(users.density / sites, 8.0), most)  # for each site
+    inner = np.array([float(own.min_distance) ** 2 for own in network.tiers])
+    rises = np.array([own.height - users.height for own in network.tiers])
+    core, outer = rises**2 + 1e-5 / sites, inner + 0.1 / sites  # a third of a site's share of the plane
+    return Crowd(
+        density=users.density * (1 - share),
+        height=float(users.height),
+        outdoor_kind=len(network.tiers),
+        buildings=_buildings(network),
+        hot_tier=tier,
+        hot_users=share * users.density / network.tiers[tier].density,
+        hot_radius=float(hot.radius) if hot else 0.0,
+        rounds=math.ceil(users.density / sites / most),
+        spread=(
+            _SPREAD_SAMPLES[0] * samples * sites / users.density,
+            _SPREAD_SAMPLES[1] * samples * sites / users.density,
+        ),
+        close=(_CLOSE_SAMPLES[0] * samples, _CLOSE_SAMPLES[1] * samples),
+        core=core,
+        inner=inner,
+        outer=outer,
+        crest=1 / (math.pi * np.log((outer + core) / (inner + core))),
+    )
+
+
+@inline
+def new_key(stream: Stream) -> np.int32:
+    return np.int32(below(stream, 1 << 32))
+
+
+@kernel
+def settle(crowd: Crowd, x: FloatArray, y: FloatArray, key: Int32Array, size: FloatArray) -> Nodes:
+    """Users at given places, each with the floor, depth and wall that its key gives (TR 38.901, 7.4.3)."""
+    users, buildings = arrange(x, y, key, np.zeros(len(x), np.int64), 1, size), crowd.buildings
+    for i in range(0, users.total + 1, LANES):
+        store(users.kind, i, crowd.outdoor_kind)
+        store(users.height, i, crowd.height)
+        if buildings.share == 0:
+            continue
+        own = load(users.key, i)
+        building, level, floor = as_uniform(draw(own, _BUILDING)), as_uniform(draw(own, _FLOOR)), repeat(0)
+        indoors, high = building < buildings.share, building < buildings.share * buildings.high_loss
+        for lower in buildings.floors:
+            floor = where(level > lower, floor + 1, floor)
+        depth = buildings.depth * minimum(as_uniform(draw(own, _DEPTH)), as_uniform(draw(own, _DEPTH + 1)))
+        wall = where(high, buildings.walls[1], buildings.walls[0]) + depth * (
+            _DB_A_METRE_INDOORS * OCTAVES_A_DB
+        )
+        wall += where(high, buildings.wall_spreads[1], buildings.wall_spreads[0]) * as_normal(
+            draw(own, _WALL)
+        )
+        store(users.kind, i, where(indoors, floor + (crowd.outdoor_kind + 1), crowd.outdoor_kind))
+        store(users.height, i, where(indoors, to_floats(floor) * FLOOR_HEIGHT, 0) + crowd.height)
+        store(users.depth, i, where(indoors, depth, 0))
+        store(users.wall, i, where(indoors, 0 - wall, 0))
+    return users
+
+
+class Scatter(NamedTuple):
+    """Places before they are sorted."""
+
+    x: FloatArray
+    y: FloatArray
+    source: IntArray  # EVEN, IN_HOT_SPOT, or the site that it was drawn around
+
+
+@inline
+def _room(count: int) -> Scatter:
+    return Scatter(np.empty(count), np.empty(count), np.empty(count, np.int64))
+
+
+@kernel
+def _around(places: Scatter, begin: int, end: int, sites: Nodes, period: FloatArray, stream: Stream) -> None:
+    """Turn a run of places that hold r² in `x` and a site in `source` into positions.
+
+    Each direction is the last one turned by an angle that no multiple makes whole, so each is uniform.
+    """
+    angle = 2 * math.pi * uniform(stream)
+    east, north = math.cos(angle), math.sin(angle)
+    for i in range(begin, end):
+        radius, site = math.sqrt(places.x[i]), places.source[i]
+        x, y = sites.x[site] + radius * east, sites.y[site] + radius * north
+        places.x[i] = x - period[0] * np.rint(x / period[0])
+        places.y[i] = y - period[1] * np.rint(y / period[1])
+        east, north = -0.6 * east - 0.8 * north, 0.8 * east - 0.6 * north
+
+
+@kernel
+def _within(
+    crowd: Crowd, places: Scatter, radius: float, size: FloatArray, stream: Stream
+) -> tuple[Nodes, IntArray]:
+    """The users at those of the places that lie within `radius`, and their sources by `origin`."""
+    kept, key = 0, np.empty(len(places.x), np.int32)
+    for i in range(len(key)):
+        x, y = places.x[i], places.y[i]
+        places.x[kept], places.y[kept], places.source[kept], key[kept] = (
+            x,
+            y,
+            places.source[i],
+            new_key(stream),
+        )
+        kept += x * x + y * y <= radius * radius
+    return settle(crowd, places.x[:kept], places.y[:kept], key[:kept], size), places.source
+
+
+@kernel
+def place_users(
+    crowd: Crowd, window: Window, sites: Nodes, share: float, stream: Stream
+) -> tuple[Nodes, IntArray]:
+    """A Poisson `share` of all users."""
+    size, first = window.size, sites.start[crowd.hot_tier * sites.rows]
+    spots = sites.start[(crowd.hot_tier + 1) * sites.rows] - first
+    even = poisson(stream, share * crowd.density * size[0] * size[1])
+    places = _room(even + poisson(stream, share * crowd.hot_users * spots))
+    for i in range(even):
+        places.x[i], places.y[i] = (uniform(stream) - 0.5) * size[0], (uniform(stream) - 0.5) * size[1]
+        places.source[i] = EVEN
+    for i in range(even, len(places.x)):
+        places.x[i], places.source[i] = crowd.hot_radius**2 * uniform(stream), first + below(stream, spots)
+        _around(places, i, i + 1, sites, window.period, stream)
+        places.source[i] = IN_HOT_SPOT
+    return _within(crowd, places, window.extent, size, stream)
+
+
+@kernel
+def place_typical_users(
+    crowd: Crowd, window: Window, sites: Nodes, link: int, stream: Stream
+) -> tuple[Nodes, IntArray]:
+    """Every coordinate steps by an irrational share from a random start: each is uniform, yet well spread."""
+    width, height = min(window.size[0], 2 * window.radius), min(window.size[1], 2 * window.radius)
+    first = sites.start[crowd.hot_tier * sites.rows]
+    spots = sites.start[(crowd.hot_tier + 1) * sites.rows] - first
+    mean_even = crowd.spread[link] * crowd.density * width * height
+    a_spot, a_site = crowd.spread[link] * crowd.hot_users, crowd.close[link] * (crowd.density > 0)
+    shift, start = uniform(stream), uniform(stream)
+    even = math.ceil(mean_even - shift)
+    hot = even + math.ceil(a_spot * spots - shift)
+    places = _room(hot + math.ceil(a_site * sites.total - shift))
+    for i in range(len(places.x)):
+        step = start + i * _GOLDEN
+        step -= math.floor(step)
+        if i < even:
+            places.x[i], places.y[i] = ((i + shift) / mean_even - 0.5) * width, (step - 0.5) * height
+            places.source[i] = EVEN
+        elif i < hot:
+            places.x[i] = crowd.hot_radius**2 * step
+            places.source[i] = first + min(int((i - even + shift) / a_spot), spots - 1)
+        else:
+            site = places.source[i] = min(int((i - hot + shift) / a_site), sites.total - 1)
+            tier = sites.kind[site]
+            least = crowd.inner[tier] + crowd.core[tier]
+            span = (crowd.outer[tier] + crowd.core[tier]) / least
+            places.x[i] = crowd.inner[tier] + least * max(power(span, step) - 1, 0.0)
+    _around(places, even, len(places.x), sites, window.period, stream)
+    places.source[even:hot] = IN_HOT_SPOT
+    return _within(crowd, places, window.radius, window.size, stream)
+
+
+@kernel
+def place_at(crowd: Crowd, window: Window, given: FloatArray, stream: Stream) -> tuple[Nodes, IntArray]:
+    """A user at each of [place, x or y]."""
+    places = _room(len(given))
+    for i in range(len(given)):
+        places.x[i], places.y[i], places.source[i] = given[i, 0], given[i, 1], GIVEN
+    return _within(crowd, places, math.inf, window.size, stream)
+
+
+@inline
+def sample_weight(crowd: Crowd, link: int, source: int, site: int, tier: int, ground: float) -> float:
+    """The users that a sample stands for. `site` serves it from `ground` metres away, or is -1."""
+    if source in (IN_HOT_SPOT, GIVEN):
+        return 1 / crowd.spread[link]
+    if source != EVEN and source != site:
+        return 0.0
+    density = crowd.spread[link] * crowd.density
+    if site >= 0 and ground * ground < crowd.outer[tier]:
+        density += crowd.close[link] * crowd.crest[tier] / (ground * ground + crowd.core[tier])
+    return crowd.density / density
