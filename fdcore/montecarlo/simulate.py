@@ -7,10 +7,12 @@ from fdcore.montecarlo.batches import Goal, Schedule
 from fdcore.montecarlo.frames import frame_rate, slot_goal
 from fdcore.montecarlo.intervals import measured_rates
 from fdcore.montecarlo.poisson import simulate as poisson
+from fdcore.montecarlo.poisson.window import choose_window
 from fdcore.montecarlo.tally import Tally
 from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.frames import slots
 from fdcore.network.identity import canonical, drop_seed
+from fdcore.network.support import DEPLOYMENT_MODEL, PAPER_MODEL, POISSON_MODEL, require_support, unsupported
 
 SCHEDULE = Schedule(smallest=12, largest=256)
 
@@ -21,6 +23,34 @@ class Rates(PerLink[Estimate]):
 
     converged: bool
     samples: int
+
+
+def is_poisson(network: Network) -> bool:
+    """Whether the fast simulator can model the network. If not, the general one takes it."""
+    return not unsupported(network, POISSON_MODEL)
+
+
+def stream_seed(network: Network, seed: int) -> int:
+    """The seed of a network's drops, from the user's. The general simulator's pairs all networks."""
+    return drop_seed(network, seed) if is_poisson(network) else seed
+
+
+def drop_cost(network: Network) -> tuple[float, float]:
+    """About the core seconds and the samples of one drop. Raises BeyondLimitsError if none can be made."""
+    if not is_poisson(network):
+        from fdcore.montecarlo.general import cost
+
+        return cost.drop_cost(network)
+    window = choose_window(network.geometry())
+    neighbours = float(window.densities.sum()) * (1 + 2 * window.near) ** 2
+    return (1 + neighbours / 100) * (1e-6 * window.stations + 2.5e-8 * window.arrivals), 5 * window.stations
+
+
+def expected_seconds(network: Network, goal: Goal) -> float:
+    """About the core time to reach `goal`. On typical networks, ±1% takes 225,000 samples."""
+    seconds, samples = drop_cost(network)
+    wanted = min(22.5 / max(goal.precision, goal.floor) ** 2, goal.max_samples)
+    return seconds * max(wanted / samples, SCHEDULE.drops(SCHEDULE.least_batches).start)
 
 
 def simulate_drops(
@@ -34,7 +64,7 @@ def simulate_drops(
 ) -> list[FloatArray]:
     """A tally's vector for each of `variants`, which differ only in ν, ε and noise and share their drops.
 
-    `margin` scales the window and the near field, to show that they do not matter.
+    `seed` is a `stream_seed`. `margin` scales the window and the reach, to show that they do not matter.
     """
     network = variants[0].geometry()
     for variant in variants:
@@ -42,6 +72,13 @@ def simulate_drops(
             raise ValueError("networks that share drops may differ only in ν, self-interference and noise")
         if variant.unbounded_links():
             raise ValueError("with no interference and no noise the rate is infinite; add some noise")
+    if idealized:
+        require_support(network, PAPER_MODEL, "the idealized simulation")
+    if not is_poisson(network):
+        from fdcore.montecarlo.general import rates as general
+
+        require_support(network, DEPLOYMENT_MODEL, "the simulation")
+        return general.simulate_drops(variants, seed, drops, distribution=distribution, margin=margin)
     return poisson.simulate_drops(
         variants, seed, drops, idealized=idealized, distribution=distribution, margin=margin
     )
@@ -58,13 +95,13 @@ def run(
 ) -> Tally:
     """Simulate batch after batch until `goal` is met. Tiers are tallied in the order of `canonical`."""
     network = canonical(network)
-    stream_seed = drop_seed(network, seed)
+    seed = stream_seed(network, seed)
     total: FloatArray | float = 0.0
     batch = 0
     while True:
         drops = SCHEDULE.drops(batch)
         [vector] = simulate_drops(
-            [network], stream_seed, drops, idealized=idealized, distribution=distribution, margin=margin
+            [network], seed, drops, idealized=idealized, distribution=distribution, margin=margin
         )
         tally, batch = Tally(total + vector), batch + 1
         total = tally.vector

@@ -1,4 +1,4 @@
-"""Association: each user picks, for each link, the cell with the largest weight × random part × coupling gain."""
+"""Association: on each link a user picks the cell with the largest weight × random part × coupling gain."""
 
 import math
 from typing import NamedTuple

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fdcore.montecarlo.general.users import crowd_of
-from fdcore.montecarlo.general.window import Window
+from fdcore.montecarlo.general.window import Window, choose_window, windowed
 from fdcore.network import BeyondLimitsError, Network
 
 _MAX_SECONDS = 30.0  # for one drop
@@ -21,8 +21,9 @@ def user_seconds(network: Network, window: Window) -> float:
     return _USER_SECONDS + _PAIR_SECONDS * float(np.sum(cells * in_reach))
 
 
-def drop_cost(network: Network, window: Window) -> tuple[float, float]:
+def drop_cost(network: Network) -> tuple[float, float]:
     """About the core seconds and the samples of one drop. Raises BeyondLimitsError if it would take long."""
+    window = choose_window(windowed(network))
     crowd, users, measured = (
         crowd_of(network, window),
         network.users.density,

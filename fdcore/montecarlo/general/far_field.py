@@ -36,7 +36,7 @@ def _beyond(law: Law, ends: Ends, reach: float, first: Antenna, second: Antenna,
 
 
 def far_gains(network: Network, window: Window) -> FloatArray:
-    """[kind, kind]: times the power that a drop's nodes of one kind radiate, the mean that one of the other gets.
+    """[kind, kind]: the mean that a node receives, for each watt that a drop's nodes of a kind radiate.
 
     Walls and steered beams are left out, since they belong to single nodes.
     """

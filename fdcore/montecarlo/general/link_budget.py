@@ -6,7 +6,8 @@ import numpy as np
 
 from fdcore.montecarlo.general.drop import Measured, prepared, simulate
 from fdcore.montecarlo.general.laws import OCTAVES_A_DB
-from fdcore.montecarlo.general.rates import Impairments, impairments_of, windowed
+from fdcore.montecarlo.general.rates import Impairments, impairments_of
+from fdcore.montecarlo.general.window import windowed
 from fdcore.montecarlo.statistics import SUMS, add_drop, percentile_estimate, ratio_estimate
 from fdcore.network import LINKS, Estimate, FloatArray, Link, Network
 

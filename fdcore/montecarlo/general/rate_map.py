@@ -3,7 +3,8 @@
 import numpy as np
 
 from fdcore.montecarlo.general.drop import prepared, simulate
-from fdcore.montecarlo.general.rates import denominators, impairments_of, windowed
+from fdcore.montecarlo.general.rates import denominators, impairments_of
+from fdcore.montecarlo.general.window import windowed
 from fdcore.network import FloatArray, Network
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from fdcore.kernels.jit import kernel
 from fdcore.montecarlo.general.drop import Drop, Measured, prepared, simulate
 from fdcore.montecarlo.general.model import Model
-from fdcore.montecarlo.general.reach import on_share
+from fdcore.montecarlo.general.window import windowed
 from fdcore.montecarlo.tally import GROUPS, Samples, Variants, empty_tallies, tally_drop
 from fdcore.network import LINKS, FloatArray, IntArray, Network
 
@@ -70,14 +69,6 @@ def _tally(tallies: FloatArray, groups: FloatArray, impairments: Impairments, ti
         for link in range(2):
             groups[variant, link, 0] += added[variant, link, 0]
             groups[variant, link, 1] += added[variant, link, 1]
-
-
-def windowed(network: Network) -> Network:
-    """`network.geometry()`, with as much of ν as the window depends on."""
-    return replace(
-        network.geometry(),
-        fd_fraction=on_share(network.fd_fraction) if network.downlink_activity == 0 else 1.0,
-    )
 
 
 def simulate_drops(

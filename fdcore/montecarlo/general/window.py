@@ -1,12 +1,13 @@
 """The piece of the plane that a drop covers: a torus for an endless network, or a finite area."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.montecarlo.general.reach import reaches
+from fdcore.montecarlo.general.reach import on_share, reaches
 from fdcore.network import BeyondLimitsError, FloatArray, Network
 
 MAX_CELLS = 300_000  # in one drop; keeps a core under 500 MB
@@ -30,6 +31,14 @@ class Window(NamedTuple):
         return float(min(self.size.prod(), math.pi * self.extent**2))
 
 
+def windowed(network: Network) -> Network:
+    """`network.geometry()`, with as much of ν as the window depends on."""
+    return replace(
+        network.geometry(),
+        fd_fraction=on_share(network.fd_fraction) if network.downlink_activity == 0 else 1.0,
+    )
+
+
 def _fitted(least: float, periods: list[float]) -> float:
     """A length of `least` or more that holds a whole number of each lattice's periods, or nearly so."""
     if not periods:
@@ -48,7 +57,7 @@ def choose_window(network: Network, margin: float = 1.0, sites: float = _LEAST_S
         reach = margin * reaches(network)
     else:
         across = 2.001 * area.extent if area else math.inf
-        reach = np.full((classes, classes), min(network.max_distance or math.inf, across))
+        reach = np.full((classes, classes), min(network.max_distance or math.inf, across), np.float64)
 
     # No two nodes may couple, or exclude each other, by both ways round the torus.
     hot_spots, spacing = network.users.hot_spots, 1 / math.sqrt(network.densities.min())
@@ -59,7 +68,7 @@ def choose_window(network: Network, margin: float = 1.0, sites: float = _LEAST_S
         least = max(2.001 * reach.max(), 2 * clearance, 2 * spacing, math.sqrt(sites / density))
         least *= 1 if endless else margin
     lattices = [period for t in network.tiers if (period := t.layout.period(t.density)) is not None]
-    size = np.array([_fitted(least, [period[axis] for period in lattices]) for axis in range(2)])
+    size = np.array([_fitted(least, [period[axis] for period in lattices]) for axis in range(2)], np.float64)
 
     cells = size.prod() * sum(tier.density * tier.antenna.sectors for tier in network.tiers)
     if cells > MAX_CELLS:
@@ -69,5 +78,5 @@ def choose_window(network: Network, margin: float = 1.0, sites: float = _LEAST_S
             f"Give the network {remedy}, or use tiers closer in density"
         )
     if area:
-        return Window(size, 8 * (size + clearance), area.extent, area.radius, reach, False)
+        return Window(size, 8 * (size + clearance), float(area.extent), float(area.radius), reach, False)
     return Window(size, size, math.inf, math.inf, reach, endless)
