@@ -7,6 +7,7 @@ from fdcore.config.loader import build_network, load, parse
 from fdcore.config.sweep import (
     Axis,
     Coverage,
+    Map,
     MonteCarlo,
     Plot,
     Point,
@@ -14,12 +15,14 @@ from fdcore.config.sweep import (
     Scenario,
     Scheduling,
     Sweep,
+    Traffic,
 )
 
 __all__ = [
     "Axis",
     "ConfigError",
     "Coverage",
+    "Map",
     "MonteCarlo",
     "Plot",
     "Point",
@@ -27,6 +30,7 @@ __all__ = [
     "Scenario",
     "Scheduling",
     "Sweep",
+    "Traffic",
     "build_network",
     "describe",
     "json_schema",

@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fdcore.config.errors import printable, spelled
-from fdcore.config.expansion.assembly import noise_power, with_defaults
+from fdcore.config.keys.network import NETWORK
+from fdcore.config.syntax.block import Required, Settings
+from fdcore.config.syntax.declarations import Declaration, declarations
+from fdcore.network.support import PAPER_MODEL
 from fdcore.config.expansion.axes import Swept
-from fdcore.config.expansion.layers import Settings, leaves, merge
+from fdcore.config.expansion.layers import leaves, merge
 from fdcore.config.expansion.points import Grid
 from fdcore.config.sweep import Scenario, Sweep
 from fdcore.config.syntax import quantities
@@ -48,12 +51,31 @@ def _scenario(scenario: Scenario) -> Iterator[str]:
     yield from _task_settings(scenario)
 
 
+def _with_defaults(settings: Settings, declared: Declaration, path: str = "") -> Settings:
+    """Only the paper's model shows its defaults, so a short config has a short description."""
+    if declared.entries:
+        return {name: tier and _with_defaults(tier, declared.entries, path) for name, tier in settings.items()}
+    full = {}
+    for key, child in declarations(declared.block).items():
+        value = settings.get(key)
+        if key in ("tiers", "noise", "self_interference"):
+            value = _with_defaults(value or {}, child, f"{key}.")
+        elif value is None and not isinstance(child.default, Required) and _is_the_papers(path + key):
+            value = child.default
+        full[key] = value
+    return full
+
+
+def _is_the_papers(path: str) -> bool:
+    return not {path, path.partition(".")[0]}.isdisjoint(PAPER_MODEL | {"fading", "shadowing"})
+
+
 def _network(grid: Grid) -> Iterator[str]:
-    settings = with_defaults(grid.settings)
+    settings = _with_defaults(grid.settings, NETWORK)
     for swept in grid.swept:
-        for _, value in swept.series.written:
-            if value is not None:
-                settings = merge(settings, swept.layer(_marked(value)))
+        if values := [value for _, value in swept.series.written if value is not None]:
+            for value in values if all(isinstance(value, dict) for value in values) else [None]:
+                settings = _overwritten(settings, swept.layer(_marked(value)))
     bandwidth = settings["bandwidth"]
     for key, value in _set_only(settings).items():
         if key == "tiers":
@@ -100,6 +122,12 @@ def _short(values: Sequence[Any], show: Callable[[Any], str]) -> list[str]:
     return [*map(show, values[:3]), "…", show(values[-1])]
 
 
+def _overwritten(node: Any, marks: Any) -> Any:
+    if not (isinstance(node, dict) and isinstance(marks, dict)):
+        return marks
+    return node | {key: _overwritten(node.get(key), mark) for key, mark in marks.items()}
+
+
 def _marked(value: Any) -> Any:
     return {key: _marked(item) for key, item in value.items()} if type(value) is dict else "swept"
 
@@ -119,11 +147,15 @@ def _changes(settings: Settings, bandwidth: Any) -> str:
 def _value(value: Any, bandwidth: Any = None) -> str:
     if isinstance(value, dict):
         return _changes(value, bandwidth) if value else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(f'{{{_value(x)}}}' if isinstance(x, dict) else _value(x) for x in value)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, Reading):
         return f"{value:g}" if isinstance(value, float) else str(value or "none")
     text = value.quantity.show(value)
     if value.quantity is quantities.NOISE_FIGURE and isinstance(bandwidth, float):
-        text += f" = {quantities.NOISE.show(noise_power({'figure': value}, bandwidth))}"
+        text += f" = {quantities.NOISE.show(quantities.THERMAL_NOISE * bandwidth * value)}"
     return text
 
 

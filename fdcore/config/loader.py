@@ -9,14 +9,14 @@ from typing import Any
 
 from fdcore.config import limits
 from fdcore.config.errors import ConfigError, Fault, Findings
-from fdcore.config.expansion.assembly import assemble
+from fdcore.config.expansion.checks import check_network
 from fdcore.config.expansion.layers import given
-from fdcore.config.expansion.points import Layer, check_network
+from fdcore.config.expansion.points import Layer
 from fdcore.config.expansion.scenarios import resolve_scenario, size
 from fdcore.config.keys.network import NetworkBlock
 from fdcore.config.keys.scenarios import ConfigBlock
 from fdcore.config.sweep import Report, Sweep
-from fdcore.config.syntax.block import validate
+from fdcore.config.syntax.validation import validate
 from fdcore.config.syntax.document import from_python, from_yaml
 from fdcore.config.syntax.encoding import read_text
 from fdcore.network import Network
@@ -65,10 +65,10 @@ def build_network(mapping: Mapping[str, Any]) -> Network:
     findings = Findings(Path("network"))
     findings.document = from_python(mapping, findings)
     block = validate(NetworkBlock, findings.document, findings, lambda keys: keys)
-    settings = block and check_network([Layer(given(block), ())], findings)
+    sample = block and check_network([Layer(given(block), ())], Path.cwd(), findings, set())
     findings.conclude()
-    assert settings
-    return assemble(settings)
+    assert sample
+    return sample.network
 
 
 def _resolve(text: str, findings: Findings) -> Sweep:

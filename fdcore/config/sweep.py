@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from fdcore.network import Network
+from fdcore.network import Network, PerLink
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Axis:
     path: str  # the column's name: dots part the keys, and a dot in a key is written "\."
     keys: tuple[str, ...]
     values: tuple[float | str, ...]  # in bare-number units; a mapping is compact JSON
-    unit: str  # of a bare number: "W", "1/km²", "dB", "Hz" or ""
+    unit: str  # of a bare number: "W", "1/km²", "dB", "Hz", "m", "°" or ""
     log: bool  # written as a logarithmic range, or in dB
 
 
@@ -52,6 +52,25 @@ class Scheduling:
 
 
 @dataclass(frozen=True)
+class Traffic:
+    """What the task `file_traffic` offers, in bit/s, bytes and seconds."""
+
+    loads: tuple[PerLink[float], ...] | None = None  # of each user; None asks for a range up to overload
+    file: PerLink[float] = PerLink(500e3, 125e3)
+    slot: float = 0.5e-3
+    warmup: float = 1.0
+    duration: float = 10.0  # after the warm-up
+    efficiency: float = 1.0  # the share of Shannon's rate that a link reaches
+    max_rate: float | None = None  # bit/s/Hz
+
+
+@dataclass(frozen=True)
+class Map:
+    pixels: int = 100  # along a side
+    precision: float = 0.05  # of the median pixel
+
+
+@dataclass(frozen=True)
 class Plot:
     x: str | None = None  # an axis's path
     scale: Literal["linear", "log"] | None = None
@@ -75,6 +94,8 @@ class Scenario:
     # The scenario as a config of its own, with the base network merged in.
     standalone: Mapping[str, Any] = field(repr=False, compare=False)
     line: int | None = field(default=None, compare=False)  # where the file names it
+    traffic: Traffic = Traffic()
+    map: Map = Map()
 
     @property
     def size(self) -> int:

@@ -1,50 +1,50 @@
-"""The tasks that a scenario may ask for, and what each cannot model."""
+"""The tasks that a scenario may ask for, and what each of them models. A new task is one entry in `TASKS`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from fdcore.config.errors import either
-from fdcore.network import Link, Network
+from fdcore.config.errors import Keys, either
+from fdcore.network import LINKS, Link, Network, SettingError, frames
+from fdcore.network.support import DEPLOYMENT_MODEL, PAPER_MODEL, Support, unsupported
 
-POWER_CONTROL = ("users", "power_control")
-FD_FRACTION = ("fd_fraction",)
-ACTIVITY = ("downlink_activity",)
+SIMULATOR = "montecarlo"  # the default where an analysis cannot model a network
 
-_IS_SET: dict[tuple[str, ...], Callable[[Network], bool]] = {
-    POWER_CONTROL: lambda network: network.users.power_control is not None,
-    FD_FRACTION: lambda network: network.fd_fraction != 1,
-    ACTIVITY: lambda network: network.downlink_activity != 1,
-}
-# The checks here see a number below these keys only as 0, 1 or neither, and see no other number.
-DECISIVE_KEYS = ("fd_fraction", "downlink_activity", "self_interference", "noise")
+Refusal = tuple[Keys, str]  # the keys within the network, and the reason with its remedy
 
 
 @dataclass(frozen=True)
 class Task:
+    models: Support  # any other setting that is away from its default is refused
+    slots: str = "B"  # the letters that a frame may have
     is_rate_method: bool = False
     rates_from: str | None = None  # the default method of a task that builds on rates
-    cannot_model: tuple[tuple[str, ...], ...] = ()
-    outcomes: tuple[tuple[str, ...], ...] = ()  # keys that it works out, and so cannot be given
+    outcomes: tuple[str, ...] = ()  # keys that it works out, and so cannot be given
+    needs_bandwidth: bool = False
     half_duplex_links: tuple[Link, ...] = ()  # the half-duplex rates that it needs
     reads: tuple[str, ...] = ()  # blocks of the scenario, or single keys in them
 
 
-_TRAFFIC = ("scheduling.policies", "scheduling.arrivals", "scheduling.packet")
+FIXED_SLOTS = "DUBX"  # those whose directions do not depend on the traffic
+TRAFFIC_OUTCOMES = ("fd_fraction", "downlink_activity")
+_ARRIVALS = ("scheduling.policies", "scheduling.arrivals", "scheduling.packet")
 
 TASKS = {
-    "bound": Task(True, cannot_model=(POWER_CONTROL,), reads=("coverage",)),
-    "refined": Task(True, cannot_model=(POWER_CONTROL,), reads=("coverage",)),
-    "montecarlo": Task(True, reads=("coverage", "montecarlo")),
-    "montecarlo_idealized": Task(True, cannot_model=(POWER_CONTROL,), reads=("coverage", "montecarlo")),
-    "regions": Task(rates_from="bound", half_duplex_links=("dl", "ul")),
-    "scheduling": Task(rates_from="bound", half_duplex_links=("dl", "ul"), reads=_TRAFFIC),
+    "bound": Task(PAPER_MODEL, FIXED_SLOTS, is_rate_method=True, reads=("coverage",)),
+    "refined": Task(PAPER_MODEL, FIXED_SLOTS, is_rate_method=True, reads=("coverage",)),
+    "montecarlo": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, is_rate_method=True, reads=("coverage", "montecarlo")),
+    "montecarlo_idealized": Task(
+        PAPER_MODEL, FIXED_SLOTS, is_rate_method=True, reads=("coverage", "montecarlo")
+    ),
+    "regions": Task(DEPLOYMENT_MODEL, rates_from="bound", half_duplex_links=LINKS),
+    "scheduling": Task(DEPLOYMENT_MODEL, rates_from="bound", half_duplex_links=LINKS, reads=_ARRIVALS),
     "network_queues": Task(
+        DEPLOYMENT_MODEL - {"users.duplex"},
         rates_from="bound",
-        outcomes=(FD_FRACTION, ACTIVITY),
+        outcomes=TRAFFIC_OUTCOMES,
         reads=("scheduling", "montecarlo"),
     ),
-    "break_even": Task(rates_from="refined", half_duplex_links=("dl",)),
-    "drop": Task(),
+    "break_even": Task(DEPLOYMENT_MODEL, rates_from="refined", half_duplex_links=("dl",)),
+    "drop": Task(DEPLOYMENT_MODEL, FIXED_SLOTS),
 }
 RATE_METHODS = tuple(name for name, task in TASKS.items() if task.is_rate_method)
 
@@ -58,51 +58,87 @@ FIGURES = {
 }
 
 
+
 def blocks_read(tasks: Sequence[str], rates_from: Mapping[str, str]) -> set[str]:
     """What the tasks read. The method behind a task brings its stopping rule, but gives no coverage."""
     behind = {key for method in rates_from.values() for key in TASKS[method].reads}
     return {key for task in tasks for key in TASKS[task].reads} | (behind - {"coverage"})
 
 
+def unmodelled(network: Network, task: str) -> list[Keys]:
+    """The network's settings that a task does not model. The frame is judged by its slots instead."""
+    return unsupported(network, TASKS[task].models | {"frame"})
+
+
 def refusals(
+    network: Network, tasks: Sequence[str], rates_from: Mapping[str, str], has_coverage: bool
+) -> Iterator[Refusal]:
+    """The settings of `network` that the tasks cannot take."""
+    yield from _unmodelled_settings(network, tasks, rates_from)
+    if slots := list(_unmodelled_slots(network.frame, tasks)):
+        yield from slots
+    else:
+        yield from _infinite_rates(network, tasks)
+        if has_coverage and any(name in RATE_METHODS for name in tasks):
+            yield from _mixed_slots(network)
+    for name in tasks:
+        for key in TASKS[name].outcomes:
+            if getattr(network, key) != 1:
+                problem = f"in `{name}` this is an outcome of the traffic, not an input; leave it at 1"
+                yield (key,), f"{problem}, or use a task that takes it: {either(_able(network))}"
+        if TASKS[name].needs_bandwidth and not network.bandwidth:
+            yield ("bandwidth",), f"`{name}` needs it; add `bandwidth: 100 MHz` to the network"
+
+
+def _able(network: Network) -> list[str]:
+    return [name for name in RATE_METHODS if not unmodelled(network, name)] or ["none yet"]
+
+
+def _unmodelled_settings(
     network: Network, tasks: Sequence[str], rates_from: Mapping[str, str]
-) -> Iterator[tuple[tuple[str, ...], str]]:
-    """The keys of `network` that the tasks cannot take, each with the reason and the remedy."""
-    for keys, is_set in _IS_SET.items():
-        if is_set(network):
-            yield from ((keys, problem) for problem in _unmodelled(keys, tasks, rates_from))
-    if network.downlink_activity > 0:
-        return
-    remedy = "an infinite rate; add `noise`, or raise `downlink_activity`"
-    if (links := network.unbounded_links()) and any(name in RATE_METHODS for name in tasks):
-        yield (
-            ACTIVITY,
-            f"with fd_fraction 0, {_hear(links)} no interference and no noise, which gives {remedy}",
-        )
+) -> Iterator[Refusal]:
+    """One refusal for each task, at the first setting that it lacks: one remedy mends them all."""
+    lacking = {name: keys for name in (*tasks, *rates_from.values()) if (keys := unmodelled(network, name))}
+    for first in dict.fromkeys(lacking[name][0] for name in tasks if name in lacking):
+        unable = [f"`{name}`" for name in tasks if name in lacking and lacking[name][0] == first]
+        remedy = f"set `tasks` to a method that can: {either(_able(network))}"
+        yield first, f"{either(unable, 'and')} cannot model this; {remedy}"
+    for name, method in rates_from.items():
+        if method in lacking:
+            problem = f"`{name}` takes its rates from `{method}`, which cannot model this"
+            yield lacking[method][0], f"{problem}; set `rates_from: {either(_able(network))}`"
+
+
+def _unmodelled_slots(frame: str, tasks: Sequence[str]) -> Iterator[Refusal]:
+    if unable := [name for name in tasks if frame.strip(TASKS[name].slots)]:
+        letter = frame.strip(TASKS[unable[0]].slots)[0]
+        names = either([f"`{name}`" for name in unable if letter not in TASKS[name].slots], "and")
+        able = [name for name, task in TASKS.items() if not frame.strip(task.slots)]
+        remedy = f"use the frame B, or set `tasks` to {either(able)}" if able else "use another frame"
+        yield ("frame",), f"{names} cannot model {letter} slots; {remedy}"
+
+
+def _mixed_slots(network: Network) -> Iterator[Refusal]:
+    try:
+        for link in LINKS:
+            frames.only_slot(network, link)
+    except SettingError as error:
+        yield error.keys, error.problem
+
+
+def _infinite_rates(network: Network, tasks: Sequence[str]) -> Iterator[Refusal]:
+    keys = ("downlink_activity",)
+    outcome = "no interference and no noise, which gives an infinite rate; add `noise`"
+    outcome += ", or raise `downlink_activity`"
+    if any(name in RATE_METHODS for name in tasks) and (links := frames.unbounded_links(network)):
+        cause = "with fd_fraction 0" if network.frame == "B" else f"in the frame {network.frame}"
+        yield keys, f"{cause}, {_have(links)} {outcome}"
         return
     for name in tasks:
-        if links := [
-            x for x in network.half_duplex().unbounded_links() if x in TASKS[name].half_duplex_links
-        ]:
-            yield ACTIVITY, f"`{name}` needs half duplex, where {_hear(links)} nothing, which gives {remedy}"
+        needed = TASKS[name].half_duplex_links
+        if needed and (links := [x for x in network.half_duplex().unbounded_links() if x in needed]):
+            yield keys, f"`{name}` needs half duplex, where {_have(links)} {outcome}"
 
 
-def _hear(links: Sequence[Link]) -> str:
-    return "both links hear" if len(links) > 1 else f"the {'down' if links[0] == 'dl' else 'up'}link hears"
-
-
-def _unmodelled(keys: tuple[str, ...], tasks: Sequence[str], rates_from: Mapping[str, str]) -> Iterator[str]:
-    able = [name for name in RATE_METHODS if keys not in TASKS[name].cannot_model]
-    if unable := [f"`{name}`" for name in tasks if keys in TASKS[name].cannot_model]:
-        yield f"{either(unable, 'and')} cannot model this; set `tasks` to a method that can: {either(able)}"
-    for name in tasks:
-        if name in rates_from and rates_from[name] not in able:
-            yield (
-                f"`{name}` takes its rates from `{rates_from[name]}`, which cannot model this; "
-                f"set `rates_from: {either(able)}`"
-            )
-        if keys in TASKS[name].outcomes:
-            yield (
-                f"in `{name}` this is an outcome of the traffic, not an input; leave it at 1, "
-                f"or use a task that takes it: {either(able)}"
-            )
+def _have(links: Sequence[Link]) -> str:
+    return "both links have" if len(links) > 1 else f"the {'down' if links[0] == 'dl' else 'up'}link has"

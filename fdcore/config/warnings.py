@@ -24,7 +24,7 @@ def warn_of_slips(grid: Grid, findings: Findings) -> None:
 
 
 def _readings(grid: Grid) -> Iterator[tuple[Keys, tuple[str, ...], Reading]]:
-    for layer in (*grid.base, *(x for axis in grid.layers_by_axis() for x in axis), *grid.cases.values()):
+    for layer in grid.layers():
         for keys, value in leaves(layer.settings):
             if isinstance(value, Reading):
                 yield layer.place(keys), keys, value

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from fdcore.config.errors import Findings, Keys
-from fdcore.config.expansion.layers import Choice, Settings, given, nested
+from fdcore.config.expansion.layers import given, nested
 from fdcore.config.expansion.paths import dotted, path_problem, split_path
 from fdcore.config.keys.network import NetworkBlock
 from fdcore.config.keys.scenarios import RangeBlock
 from fdcore.config.sweep import Axis
-from fdcore.config.syntax.block import listed, validate
+from fdcore.config.syntax.block import Settings, listed
+from fdcore.config.syntax.validation import validate
 from fdcore.config.syntax.quantities import Reading, read_integer, rounded
 
 REFUSED: Any = object()
@@ -75,7 +76,11 @@ def _read_range(written: Any, at: Keys, read: Reader, findings: Findings) -> Ser
         return Series([], [])
     if block.scale == "log" and not log:
         findings.warn((*at, "scale"), "has no effect: values in dB are evenly spaced in dB")
-    return Series(_spaced(first, last, block.points, log), ends, log)
+    values = _spaced(first, last, block.points, log)
+    if first.quantity.whole and (odd := [value for value in values if value % 1]):
+        findings.refuse(at, f"reaches {odd[0]:g}, not a whole number; change `points`, or list the values")
+        return Series([], [])
+    return Series(values, ends, log)
 
 
 def _is_logarithmic(block: RangeBlock, first: Any, last: Any) -> bool:
@@ -110,6 +115,8 @@ def label(value: Any) -> float | str:
 def _whole_numbers(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _whole_numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_whole_numbers(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -120,28 +127,26 @@ class Swept:
     axis: Axis
     series: Series
     at: Keys
-    is_choice: bool  # the path ends inside a mapping such as {nakagami: 2}
 
     def layer(self, value: Any) -> Settings:
-        keys = self.axis.keys
-        layer: Settings = (
-            nested(keys[:-1], Choice({keys[-1]: value})) if self.is_choice else nested(keys, value)
-        )
+        layer: Settings = nested(self.axis.keys, value)
         return layer
 
-    def samples(self) -> Iterator[tuple[Keys, Any]]:
-        """Each written value and its place, and one value from the inside of a range."""
+    def describe(self, value: Any) -> str:
+        text = f"{value:g} {self.axis.unit.removeprefix('1')}" if isinstance(value, float) else label(value)
+        return f"{self.axis.path} = {text}".strip()
+
+    def samples(self, every_value: bool) -> Iterator[tuple[Keys, Any]]:
+        """Each written value and its place, and one value or every value from the inside of a range."""
         yield from self.series.written
         if len(self.series.values) > len(self.series.written):
-            yield self.at, self.series.values[1]
+            yield from ((self.at, value) for value in self.series.values[1 : -1 if every_value else 2])
 
 
 def read_axis(path: str, written: Any, at: Keys, findings: Findings) -> Swept | None:
     keys = split_path(path)
-    is_choice = False
 
     def read(value: Any, place: Keys) -> Any:
-        nonlocal is_choice
         refused = False
 
         def locate(inner: Keys) -> Keys:
@@ -153,8 +158,7 @@ def read_axis(path: str, written: Any, at: Keys, findings: Findings) -> Swept | 
         if refused:
             return REFUSED
         for key in keys:
-            is_choice = isinstance(node, Choice)
-            node = next(iter(node.values())) if is_choice else node[key]
+            node = node[key]
         return node
 
     if problem := path_problem(keys):
@@ -168,5 +172,5 @@ def read_axis(path: str, written: Any, at: Keys, findings: Findings) -> Swept | 
         return None
     unit = next((value.quantity.unit for _, value in series.written if isinstance(value, Reading)), "")
     return Swept(
-        Axis(dotted(keys), keys, tuple(map(label, series.values)), unit, series.log), series, at, is_choice
+        Axis(dotted(keys), keys, tuple(map(label, series.values)), unit, series.log), series, at
     )

@@ -1,40 +1,55 @@
-"""Network settings: nested dicts of checked values in bare-number units, and how layers of them merge."""
+"""Layers of network settings, and how they merge."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from fdcore.config.keys.network import OneOf
-from fdcore.config.syntax.block import Block
-
-Settings = dict[str, Any]
-
-
-class Choice(dict[str, Any]):
-    """A mapping such as {nakagami: 2}, which replaces an earlier value whole."""
+from fdcore.config.keys.network import NETWORK
+from fdcore.config.syntax.block import Block, Settings
+from fdcore.config.syntax.declarations import Declaration
 
 
 def given(value: Any) -> Any:
     """The settings that a block spells out, without its defaults."""
     if isinstance(value, Block):
-        items = ((key, given(item)) for key, item in value if key in value.model_fields_set)
-        return Choice(items) if isinstance(value, OneOf) else dict(items)
+        return {key: given(item) for key, item in value if key in value.model_fields_set}
+    if isinstance(value, list):
+        return [given(item) for item in value]
     return {key: given(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
-def merge(base: Settings, layer: Settings) -> Settings:
-    """Mappings merge key by key, and anything else replaces. A null stays, to mark what it removed."""
-    merged = base.copy()
+def merge(earlier: Settings, layer: Settings, declared: Declaration = NETWORK) -> Settings:
+    """Mappings merge key by key, as far as their block keeps the earlier keys. Anything else replaces.
+
+    A null stays, to mark what it removed.
+    """
+    merged = dict(declared.block.kept(earlier, layer) if declared.block else earlier)
     for key, value in layer.items():
-        both = type(value) is dict and type(base.get(key)) is dict
-        merged[key] = merge(base[key], value) if both else value
+        if type(value) is dict and (old := merged.get(key)) is not None:
+            child = declared.child(key)
+            if type(old) is not dict:
+                old = {child.block.shorthand: old} if child.block and child.block.shorthand else {}
+            value = merge(old, value, child)
+        merged[key] = value
     return merged
 
 
-def overlap(first: Any, second: Any) -> bool:
-    """Whether merging one layer over the other would replace something."""
-    if type(first) is dict and type(second) is dict:
-        return any(overlap(first[key], second[key]) for key in first.keys() & second.keys())
-    return True
+def overlap(first: Settings, second: Settings) -> bool:
+    """Whether merging the second layer over the first would replace or remove something of it."""
+    own = dict(leaves(first))
+    merged = merge(first, second)
+    is_set_twice = any(keys in own and value != {} for keys, value in leaves(second))
+    return is_set_twice or not all(_holds(merged, keys, value) for keys, value in own.items())
+
+
+def _holds(node: Any, keys: tuple[str, ...], value: Any) -> bool:
+    declared = NETWORK
+    for key in keys:
+        if not (isinstance(node, dict) and key in node):
+            return False
+        node, declared = node[key], declared.child(key)
+    if isinstance(node, dict) and declared.block and declared.block.shorthand in node and value != {}:
+        node = node[declared.block.shorthand]
+    return bool(node == value or (value == {} and isinstance(node, dict)))
 
 
 def nested(keys: tuple[str, ...], value: Any) -> Any:

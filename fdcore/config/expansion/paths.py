@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any, get_args, get_origin
 
 from fdcore.config.errors import did_you_mean, either
-from fdcore.config.keys.network import NetworkBlock
-from fdcore.config.syntax.block import Block
+from fdcore.config.keys.network import NETWORK, NetworkBlock
+from fdcore.config.syntax.declarations import Declaration, declarations
 
 ANY_NAME = "*"
 
@@ -28,34 +28,30 @@ def split_path(path: str) -> tuple[str, ...]:
     return tuple(keys)
 
 
-@cache
-def _children(annotation: Any) -> dict[str, Any]:
-    """The keys below a field, with their annotations."""
-    if get_origin(annotation) is dict:
-        return {ANY_NAME: get_args(annotation)[1]}
-    if isinstance(annotation, type) and issubclass(annotation, Block):
-        return {key: field.annotation for key, field in annotation.model_fields.items()}
-    return next(filter(None, map(_children, get_args(annotation))), {})
+def _children(declared: Declaration) -> dict[str, Declaration]:
+    if declared.entries:
+        return {ANY_NAME: declared.entries}
+    return declarations(declared.block) if declared.block else {}
 
 
-def all_paths(annotation: Any = NetworkBlock) -> Iterator[tuple[str, ...]]:
-    for key, child in _children(annotation).items():
+def all_paths(declared: Declaration = NETWORK) -> Iterator[tuple[str, ...]]:
+    for key, child in _children(declared).items():
         yield (key,)
         yield from ((key, *keys) for keys in all_paths(child))
 
 
 def path_problem(keys: tuple[str, ...]) -> str | None:
     """Why no network has this path, if none does."""
-    annotation: Any = NetworkBlock
+    declared = NETWORK
     for depth, key in enumerate(keys):
-        children = _children(annotation)
+        children = _children(declared)
         if key in children or (key and ANY_NAME in children):
-            annotation = children.get(key, children.get(ANY_NAME))
+            declared = declared.child(key)
             continue
         if not children:
             remedy = f"end it at `{dotted(keys[:depth])}`"
         elif ANY_NAME in children:
-            remedy = "put a tier's name between the dots"
+            remedy = "put a name between the dots"
         elif longer := [".".join(path) for path in all_paths() if path[-len(keys) :] == keys]:
             remedy = f"did you mean {either(longer).replace(ANY_NAME, 'NAME')}?"
         elif depth == 0 and key in NetworkBlock.remedies:

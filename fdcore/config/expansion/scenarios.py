@@ -6,15 +6,18 @@ from typing import Any
 
 from fdcore.config import limits
 from fdcore.config.errors import Findings, Keys, did_you_mean, either
-from fdcore.config.expansion.assembly import rules
+from fdcore.config.expansion.assembly import build
+from fdcore.config.expansion.checks import Sample, check_grid, check_tasks
 from fdcore.config.expansion.axes import REFUSED, count, read_axis, read_series
-from fdcore.config.expansion.layers import Settings, given
+from fdcore.config.expansion.layers import given
 from fdcore.config.expansion.paths import dotted, split_path
-from fdcore.config.expansion.points import Grid, Layer, check_grid
+from fdcore.config.expansion.points import Grid, Layer
 from fdcore.config.keys.scenarios import ConfigBlock, CoverageBlock, ScenarioBlock, SchedulingBlock
-from fdcore.config.sweep import Axis, Coverage, MonteCarlo, Plot, Scenario, Scheduling
+from fdcore.config.sweep import Axis, Coverage, MonteCarlo, Plot, Scenario, Scheduling, Traffic
+from fdcore.config.syntax.block import Block, Settings
+from fdcore.config.syntax.declarations import Declaration
 from fdcore.config.syntax import quantities
-from fdcore.config.tasks import FIGURES, TASKS, blocks_read
+from fdcore.config.tasks import FIGURES, SIMULATOR, TASKS, blocks_read, unmodelled
 from fdcore.config.warnings import warn_of_slips
 
 
@@ -29,15 +32,16 @@ def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scen
     grid = Grid(
         base=[Layer(given(config.network), ("network",)), Layer(given(block.network), (*at, "network"))],
         swept=[axis for axis in swept if axis],
-        cases={case: Layer(given(layer), (*at, "cases", case)) for case, layer in block.cases.items()}
+        cases={case: Layer(given(layer), (*at, "cases", case), label=f"case `{case}`") for case, layer in block.cases.items()}
         or {"": Layer({}, at)},
+        folder=findings.source.absolute().parent,
     )
-    tasks = tuple(dict.fromkeys(block.tasks))
-    rates_from = {task: block.rates_from or default for task in tasks if (default := TASKS[task].rates_from)}
     for path, axis in zip(block.sweep, swept, strict=True):
         if axis is None:
             findings.mark_unread(split_path(path))
-    check_grid(grid, name, tasks, rates_from, findings)
+    samples = check_grid(grid, findings)
+    tasks, rates_from = _tasks(block, samples)
+    check_tasks(samples, name, tasks, rates_from, block.coverage is not None, findings)
     warn_of_slips(grid, findings)
     _check_all_is_read(block, at, tasks, rates_from, findings)
     axes = tuple(axis.axis for axis in grid.swept)
@@ -54,7 +58,33 @@ def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scen
         points=grid,
         standalone={} if findings.faults else _standalone(findings.document, name, grid.settings),
         line=findings.locate(at).line,
+        traffic=_traffic(block, (*at, "traffic"), findings),
+        map=_built(block.map),
     )
+
+
+def _tasks(block: ScenarioBlock, samples: list[Sample]) -> tuple[tuple[str, ...], dict[str, str]]:
+    """The tasks and their rate methods. The simulator replaces a default that cannot model every point."""
+
+    def able(method: str) -> str:
+        return SIMULATOR if any(unmodelled(sample.network, method) for sample in samples) else method
+
+    tasks = tuple(dict.fromkeys(block.tasks if "tasks" in block.model_fields_set else map(able, block.tasks)))
+    defaults = {task: method for task in tasks if (method := TASKS[task].rates_from)}
+    return tasks, {task: block.rates_from or able(method) for task, method in defaults.items()}
+
+
+def _built(block: Block) -> Any:
+    return build(given(block), Declaration(block=type(block)), {})
+
+
+def _traffic(block: ScenarioBlock, at: Keys, findings: Findings) -> Traffic:
+    traffic: Traffic = _built(block.traffic)
+    if traffic.duration < traffic.slot:
+        key = "duration" if "duration" in block.traffic.model_fields_set else "slot"
+        problem = f"a slot of {traffic.slot:g} s is longer than the duration, {traffic.duration:g} s"
+        findings.refuse((*at, key), f"{problem}; check their units", unless_unread=("slot", "duration"))
+    return replace(traffic, loads=traffic.loads and tuple(dict.fromkeys(traffic.loads)))
 
 
 def _plain(value: Any) -> Any:
@@ -133,11 +163,13 @@ def _check_all_is_read(
 ) -> None:
     """Warn of each setting that none of the scenario's tasks reads."""
     read = blocks_read(tasks, rates_from)
-    written = [(key,) for key in ("coverage", "montecarlo") if given(getattr(block, key))]
-    for keys in [*written, *(("scheduling", key) for key in given(block.scheduling))]:
+    written: list[tuple[str, ...]] = [(key,) for key in ("montecarlo", "traffic", "map") if given(getattr(block, key))]
+    written += [(key, part) for key in ("coverage", "scheduling") for part in given(getattr(block, key)) or ()]
+    for keys in written:
         if read.isdisjoint(names := {keys[0], ".".join(keys)}):
             readers = [name for name, task in TASKS.items() if not names.isdisjoint(task.reads)]
-            findings.warn((*at, *keys), f"has no effect; remove it, or add {either(readers)} to `tasks`")
+            remedy = f", or add {either(readers)} to `tasks`" if readers else ""
+            findings.warn((*at, *keys), f"has no effect; remove it{remedy}")
     if block.rates_from and not rates_from:
         readers = [name for name, task in TASKS.items() if task.rates_from]
         findings.warn((*at, "rates_from"), f"has no effect; remove it, or add {either(readers)} to `tasks`")
@@ -151,9 +183,16 @@ def _standalone(document: dict[str, Any], name: str, settings: Settings) -> dict
     network = _copy(settings)
     for removed in [tier for tier, block in settings.get("tiers", {}).items() if block is None]:
         del network["tiers"][removed]
-        for rule in rules(network).values():
-            rule.get("weights", {}).pop(removed, None)
+        for entries in _mappings_by_tier(network):
+            entries.pop(removed, None)
     return config | {"network": network, "scenarios": {name: own}}
+
+
+def _mappings_by_tier(network: Settings) -> list[Settings]:
+    rules = network["association"].values() if isinstance(network.get("association"), dict) else ()
+    weights = [rule.get("weights") for rule in rules if isinstance(rule, dict)]
+    laws = [(tier.get("propagation") or {}).get("tiers") for tier in network["tiers"].values() if tier]
+    return [entries for entries in (*weights, *laws) if entries]
 
 
 def _copy(node: Any) -> Any:

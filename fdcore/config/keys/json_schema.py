@@ -8,7 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from fdcore.config.expansion.paths import ANY_NAME, all_paths
 from fdcore.config.keys.scenarios import ConfigBlock, RangeBlock
 from fdcore.config.syntax import quantities
-from fdcore.config.syntax.block import JsonSchema, number
+from fdcore.config.syntax.block import JsonSchema, Required, number
 
 _NULL = {"type": "null"}
 _RANGE = {"$ref": "#/$defs/RangeBlock"}
@@ -19,6 +19,8 @@ class _Generator(GenerateJsonSchema):
         return False
 
     def encode_default(self, dft: Any) -> Any:
+        if isinstance(dft, Required):
+            return None
         return dft.written if isinstance(dft, quantities.Reading) else super().encode_default(dft)
 
     def default_schema(self, schema: Any) -> JsonSchema:
@@ -43,7 +45,7 @@ def json_schema() -> dict[str, Any]:
     blocks["RangeBlock"] = TypeAdapter(RangeBlock).json_schema(schema_generator=_Generator)
     for key, quantity in (("thresholds_db", quantities.THRESHOLD), ("percentiles", quantities.PERCENTILE)):
         blocks["CoverageBlock"]["properties"][key] |= _series(number(quantity).schema)
-    blocks["Values"] = _series({"type": ["number", "string", "object", "boolean", "null"]})
+    blocks["Values"] = _series({"type": ["number", "string", "object", "array", "boolean", "null"]})
     values = {"$ref": "#/$defs/Values"}
     paths = list(all_paths())
     name = r"(\\.|[^.])+"

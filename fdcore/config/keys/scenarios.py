@@ -5,10 +5,11 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, Field
 
 from fdcore.config import limits
-from fdcore.config.keys.network import NAMED, NetworkBlock
-from fdcore.config.sweep import MonteCarlo, Report, Scheduling
+from fdcore.config.keys.network import NetworkBlock
+from fdcore.config.keys.traffic import TrafficBlock
+from fdcore.config.sweep import Map, MonteCarlo, Report, Scheduling
 from fdcore.config.syntax import quantities
-from fdcore.config.syntax.block import Block, OneOrMore, Text, empty_is_default, integer, number, word
+from fdcore.config.syntax.block import NAMED, Block, OneOrMore, Text, empty_is_default, integer, number, word
 from fdcore.config.tasks import FIGURES, RATE_METHODS, TASKS
 from fdcore.scheduling.policies import POLICIES
 
@@ -79,6 +80,17 @@ class SchedulingBlock(Block):
     """Slots that `network_queues` measures."""
 
 
+class MapBlock(Block):
+    """The grid of the task `map`."""
+
+    builds: ClassVar = Map
+
+    pixels: Annotated[int, integer(2, limits.PIXELS)] = Map.pixels
+    """Pixels along each side of the square."""
+    precision: Annotated[float, number(quantities.MAP_PRECISION)] = Map.precision
+    """Stop when the median pixel has this relative 95% half-width: 5%."""
+
+
 class PlotBlock(Block):
     """How a scenario is drawn. Changing it computes nothing."""
 
@@ -109,13 +121,15 @@ class ScenarioBlock(Block):
     )
     """Named changes to the network, one curve each. They are applied last."""
     tasks: OneOrMore[Annotated[str, word(TASKS)]] = Field(["bound", "montecarlo"], min_length=1)
-    """What to compute."""
+    """What to compute. The default leaves out `bound` where it cannot model the network."""
     rates_from: Annotated[str, word(RATE_METHODS)] | None = None
-    """The rate method behind the other tasks. By default `bound`, and `refined` for `break_even`."""
+    """The rate method behind the other tasks. By default an analysis, if it can model the network."""
     montecarlo: Annotated[MonteCarloBlock, EMPTY_IS_DEFAULT] = Field(default_factory=MonteCarloBlock)
     """Overrides the top-level `montecarlo`, key by key."""
     coverage: CoverageBlock | None = None
     scheduling: Annotated[SchedulingBlock, EMPTY_IS_DEFAULT] = Field(default_factory=SchedulingBlock)
+    traffic: Annotated[TrafficBlock, EMPTY_IS_DEFAULT] = Field(default_factory=TrafficBlock)
+    map: Annotated[MapBlock, EMPTY_IS_DEFAULT] = Field(default_factory=MapBlock)
     plot: Annotated[PlotBlock, EMPTY_IS_DEFAULT] = Field(default_factory=PlotBlock)
 
 

@@ -1,7 +1,7 @@
-"""The pydantic building blocks of the config's models, and the wording of their errors."""
+"""What keys are declared with: blocks, and annotations for the values in them."""
 
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, TypeVar
 
@@ -21,6 +21,8 @@ from fdcore.config.syntax.document import as_text, depth_along
 from fdcore.config.syntax.quantities import Quantity, read_integer
 
 JsonSchema = dict[str, Any]
+Settings = dict[str, Any]  # nested dicts of checked values, in the units of a bare number
+Gap = tuple[tuple[str, ...], str]  # the keys of a fault, and its problem
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,37 @@ class _UnknownKey:
 
 
 class Block(BaseModel):
-    """A mapping with fixed keys."""
+    """A mapping with fixed keys. Below `network`, it also says how it merges and what it builds."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
 
     # Wrong keys that are no misspelling, and their remedies.
     remedies: ClassVar[dict[str, str]] = {}
+    # The type that it builds. Each key fills the field of its name, and one that is left out has its default.
+    builds: ClassVar[Callable[..., Any]] = dict
+    # Groups of keys that exclude each other. A layer that gives a key of one group removes the other groups.
+    forms: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # The key that a scalar in place of the mapping stands for.
+    shorthand: ClassVar[str | None] = None
+
+    @classmethod
+    def build(cls, fields: dict[str, Any], network: Settings) -> Any:
+        """`fields` are in SI units. `network` holds the settings of the whole network."""
+        return cls.builds(**fields)
+
+    @classmethod
+    def gaps(cls, settings: Settings, network: Settings) -> Iterator[Gap]:
+        """What is wrong with this block once the layers are merged, besides a missing required key."""
+        yield from ()
+
+    @classmethod
+    def kept(cls, earlier: Settings, layer: Settings) -> Settings:
+        """The part of the earlier settings that a layer is merged into."""
+        for form in cls.forms:
+            if any(layer.get(key) is not None for key in form):
+                others = {key for other in cls.forms if other is not form for key in other}
+                return {key: value for key, value in earlier.items() if key not in others}
+        return earlier
 
     @classmethod
     def known_keys(cls) -> list[str]:
@@ -47,15 +74,57 @@ class Block(BaseModel):
         known = cls.known_keys()
         if not isinstance(data, dict):
             raise ValueError(f"needs a mapping with the keys {either(known, 'and')}")
+        used = [keys[0] for form in cls.forms if (keys := [k for k in form if data.get(k) is not None])]
+        if len(used) > 1:
+            raise ValueError(f"`{used[0]}` and `{used[1]}` exclude each other; keep one of them")
         return {key: value if key in known else _UnknownKey(cls) for key, value in data.items()}
+
+
+class OneOf(Block):
+    """A mapping with one key that names a choice. Another choice replaces it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _ignore_case(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or len(data) != 1:
+            raise ValueError(f"needs exactly one key: {either(cls.known_keys())}")
+        return {key.casefold() if key.casefold() in cls.model_fields else key: data[key] for key in data}
+
+    @classmethod
+    def kept(cls, earlier: Settings, layer: Settings) -> Settings:
+        return earlier if earlier.keys() == layer.keys() else {}
+
+
+@dataclass(frozen=True)
+class Required:
+    """The default of a key that some layer must give."""
+
+    example: str
+
+
+def required(example: str) -> Any:
+    return Required(example)
+
+
+def scalar_default(default: float | str | None) -> Any:
+    """A default that is not of the key's type: a scalar for a mapping, or None for a key with no default."""
+    return default
+
+
+@dataclass(frozen=True)
+class Into:
+    """Annotates a key whose field has another name."""
+
+    field: str
 
 
 @dataclass(frozen=True, eq=False)
 class Scalar:
-    """Annotates a field that one function reads."""
+    """Annotates a key that one function reads. `convert` turns what it read into the field's value."""
 
     read: Callable[[Any], Any]
     schema: JsonSchema
+    convert: Callable[[Any], Any] = lambda value: value
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.read)
@@ -80,13 +149,29 @@ class OrScalar:
         return {"anyOf": [dict(self.scalar.schema), handler(schema)]}
 
 
-def number(quantity: Quantity) -> Scalar:
+class OrOff:
+    """Annotates a key that `null`, `off` or `none` removes."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_wrap_validator_function(self._read, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchema:
+        return {"anyOf": [{"enum": [None, "off", "none", False]}, handler(schema)]}
+
+    @staticmethod
+    def _read(written: Any, read: Callable[[Any], Any]) -> Any:
+        is_scalar = not isinstance(written, dict | list)
+        is_off = is_scalar and as_text(written).casefold() in ("null", "off", "none", "false")
+        return None if is_off else read(written)
+
+
+def number(quantity: Quantity, convert: Callable[[Any], Any] | None = None) -> Scalar:
     low = quantity.least
     bounds = {
         "exclusiveMinimum" if low in quantity.open_ends else "minimum": low,
         "exclusiveMaximum" if quantity.high in quantity.open_ends else "maximum": quantity.high,
     }
-    return Scalar(quantity.read, {"type": ["number", "string"], "pattern": "[0-9]", **bounds})
+    return Scalar(quantity.read, {"type": ["number", "string"], "pattern": "[0-9]", **bounds}, convert or quantity.to_si)
 
 
 def integer(low: int, high: int) -> Scalar:
@@ -94,7 +179,7 @@ def integer(low: int, high: int) -> Scalar:
     return Scalar(lambda written: read_integer(written, low, high), schema)
 
 
-def word(words: Collection[str], *mappings: str) -> Scalar:
+def word(words: Collection[str], *mappings: str, convert: Callable[[str], Any] = str) -> Scalar:
     """One of `words` in any case, with spaces or hyphens for underscores. `mappings` are only suggested."""
 
     def read(written: object) -> str:
@@ -109,7 +194,8 @@ def word(words: Collection[str], *mappings: str) -> Scalar:
         "".join(f"[{c}{c.upper()}]" if c.isalpha() else "[-_ ]" if c == "_" else c for c in name)
         for name in words
     )
-    return Scalar(read, {"anyOf": [{"enum": list(words)}, {"type": "string", "pattern": f"^({spellings})$"}]})
+    schema = {"anyOf": [{"enum": list(words)}, {"type": "string", "pattern": f"^({spellings})$"}]}
+    return Scalar(read, schema, convert)
 
 
 def _read_text(written: object) -> str:
@@ -123,96 +209,24 @@ def listed(value: object) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def _named(entries: Any) -> Any:
+    if isinstance(entries, dict) and "" in entries:
+        raise ValueError("a name is empty; give it at least one character")
+    return entries
+
+
+NAMED = BeforeValidator(_named)
+
+
 def empty_is_default(value: object) -> object:
     return {} if value is None else value
 
 
 T = TypeVar("T")
-B = TypeVar("B", bound=Block)
 
-Text = Annotated[str, Scalar(_read_text, {"type": ["string", "number", "boolean"]})]
+TEXT = Scalar(_read_text, {"type": ["string", "number", "boolean"]})
+Text = Annotated[str, TEXT]
+Removable = Annotated[T | None, OrOff()]
 OneOrMore = Annotated[list[T], BeforeValidator(listed)]
 
 
-def validate(block: type[B], data: Any, findings: Findings, place: Callable[[Keys], Keys]) -> B | None:
-    """Record the faults of `data`, and return what is left without them, so that checking can go on.
-
-    `place` turns keys within `data` into keys within the document.
-    """
-    is_first_pass = True
-    while True:
-        try:
-            return block.model_validate(data)
-        except ValidationError as error:
-            details = error.errors(include_url=False)
-        faulty: dict[Any, Any] = {}
-        for detail in sorted(details, key=lambda detail: detail["type"] == "missing"):
-            keys = detail["loc"]
-            if is_first_pass:  # later ones only miss what was just taken out
-                problem = _problem(detail, findings)
-                causes = keys[-1:] if detail["type"] == "missing" else ()
-                findings.refuse(place(_as_written(data, keys)), problem, causes)
-            _mark(faulty, data, keys, findings)
-        if () in faulty:
-            return None
-        data, is_first_pass = _without(data, faulty), False
-
-
-def _as_written(data: Any, keys: Keys) -> Keys:
-    """Drop the index of a lone value that stood for a list."""
-    written: list[str | int] = []
-    for key in keys:
-        if isinstance(key, str) or isinstance(data, list):
-            written.append(key)
-            data = data[key] if isinstance(key, int) else data.get(key) if isinstance(data, dict) else None
-    return tuple(written)
-
-
-def _mark(faulty: dict[Any, Any], data: Any, keys: Keys, findings: Findings) -> None:
-    """Mark, with the key (), the deepest mapping entry of `data` along `keys`."""
-    depth = depth_along(data, keys)
-    for key in keys[:depth]:
-        faulty = faulty.setdefault(key, {})
-    faulty[()] = True
-    findings.mark_unread(keys[:depth])
-
-
-def _without(data: dict[str, Any], faulty: dict[Any, Any]) -> dict[str, Any]:
-    return {
-        key: _without(value, faulty[key]) if key in faulty else value
-        for key, value in data.items()
-        if () not in faulty.get(key, {})
-    }
-
-
-def _problem(detail: ErrorDetails, findings: Findings) -> str:
-    context = detail.get("ctx", {})
-    match detail["type"]:
-        case "extra_forbidden":
-            return _unknown_key(detail["loc"], detail["input"].block, findings)
-        case "value_error":
-            return str(context["error"])
-        case "missing":
-            return "is missing; add it"
-        case "dict_type":
-            return "needs a mapping, with a line `name: ...` for each entry"
-        case "too_short":
-            return "is empty; give at least one entry"
-        case "too_long":
-            return f"has {context['actual_length']:,} entries; keep to the limit of {context['max_length']:,}"
-        case "bool_type" | "bool_parsing":
-            return "must be true or false"
-    return detail["msg"]
-
-
-def _unknown_key(keys: Keys, block: type[Block], findings: Findings) -> str:
-    key, known = str(keys[-1]), block.known_keys()
-    if guess := closest(key.partition(":")[0], known):
-        findings.mark_unread((*keys[:-1], guess))
-    if key.casefold() in block.remedies:
-        return f"unknown key; {block.remedies[key.casefold()]}"
-    if ":" in key:
-        return "unknown key; put a space after the colon"
-    if "." in key and key.partition(".")[0] in known:
-        return "unknown key; only `sweep` takes paths with dots, so nest the keys here"
-    return f"unknown key; {did_you_mean(key, known)}"

@@ -3,10 +3,11 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from fdcore.config.syntax.document import as_text
+from fdcore.network.users import MAX_FLOORS
 
 _MINUS = str.maketrans(dict.fromkeys("−–—‐‑‒﹣－", "-") | dict.fromkeys("\u200b\u2060\ufeff"))
 _WRITTEN = re.compile(r"([-+]?) ?((?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(.*)", re.S)
@@ -16,6 +17,10 @@ _PER_AREA = re.compile(r"(?:/|per)(k?m)(?:\^|\*\*)?2|(k?m)(?:\^|\*\*)?-2")
 def rounded(number: float) -> float:
     """To 12 digits, so that respellings of a value are equal."""
     return float(f"{number:.12g}") + 0.0  # the sum turns -0 into 0
+
+
+def _per_square_metre(per_km2: float) -> float:
+    return per_km2 / 1e6
 
 
 def from_db(decibels: float) -> float:
@@ -47,6 +52,8 @@ class Quantity:
     decibels: Mapping[str, float] = field(default_factory=dict, compare=False)  # suffix: the size of 0 dB
     may_be_zero: bool = False
     open_ends: tuple[float, ...] = ()
+    whole: bool = False
+    to_si: Callable[[float], float] = field(default=float, compare=False)  # as the network's types hold it
 
     def read(self, written: object) -> Reading:
         """Raises a ValueError that names the remedy."""
@@ -54,7 +61,7 @@ class Quantity:
         suffix = _normal_suffix(typed)
         if suffix in self.decibels:
             value = self.decibels[suffix] * from_db(number)
-        elif not suffix or (suffix in self.factors and typed != "MW"):
+        elif not suffix or (suffix in self.factors and not self._is_ambiguous(typed)):
             value = number * self.factors.get(suffix, 1)
         else:
             raise ValueError(self._wrong_unit(number, typed, suffix))
@@ -69,8 +76,15 @@ class Quantity:
             raise ValueError(f"must be {self.span}{self._hint(number, reading)}")
         return reading
 
+    def _is_ambiguous(self, typed: str) -> bool:
+        """Whether the unit, in the letter case as typed, is another one: megawatts, or bits for bytes."""
+        if self.unit == "B":
+            return typed.endswith("b")
+        return bool(re.search("B ?(/s|ps)", typed)) if self.unit == "bit/s" else typed == "MW"
+
     def allows(self, value: float) -> bool:
         inside = self.low <= value <= self.high and value not in self.open_ends
+        inside = inside and not (self.whole and value % 1)
         return inside or (self.may_be_zero and value == 0)
 
     @property
@@ -81,7 +95,7 @@ class Quantity:
     def span(self) -> str:
         low = f"{'above' if self.low in self.open_ends else 'from'} {self.least:g}"
         high = "and below" if self.high in self.open_ends else "and at most" if self.open_ends else "to"
-        sign = "positive, " if 0 < self.least < 1 else ""
+        sign = "a whole number " if self.whole else "positive, " if 0 < self.least < 1 else ""
         return f"{sign}{low} {high} {self._with_unit(self.high)}"
 
     def show(self, value: float) -> str:
@@ -95,7 +109,7 @@ class Quantity:
         return f"{self._with_unit(value)} ({level:g} {suffix})"
 
     def _with_unit(self, value: float) -> str:
-        return f"{value:.6g} {self.unit.removeprefix('1')}".strip()
+        return f"{value:.6g} {self.unit.removeprefix('1')}".strip().replace(" °", "°")
 
     def _split(self, written: object) -> tuple[float, str]:
         if isinstance(written, list | dict):
@@ -118,6 +132,8 @@ class Quantity:
     def _wrong_unit(self, number: float, typed: str, suffix: str) -> str:
         if typed == "MW" and self.unit == "W":
             return f"MW would be megawatts; write {number:g} mW"
+        if self._is_ambiguous(typed) and suffix in self.factors:
+            return f"{typed} may mean bits or bytes; write it as in {self.example}"
         if suffix == "db" and self.unit == "W":
             return f"dB is a ratio, and a power is needed; write {number:g} dBm or {number:g} dBW"
         if suffix in ("dbm", "dbw") and "db" in {*self.decibels, *self.factors}:
@@ -161,6 +177,8 @@ def read_integer(written: object, low: int, high: int) -> int:
     return int(number)
 
 
+THERMAL_NOISE = 1e-3 * from_db(-174)  # W/Hz
+
 _DB = {"db": 1.0}
 _PERCENT = {"%": 0.01}
 _WATTS = {"kw": 1e3, "w": 1, "watt": 1, "watts": 1, "mw": 1e-3, "uw": 1e-6, "μw": 1e-6, "nw": 1e-9}
@@ -170,20 +188,57 @@ POWER = Quantity(1e-15, 1e9, "40 W or 46 dBm", "W", _WATTS, {"dbm": 1e-3, "dbw":
 TARGET = replace(POWER, low=1e-24, example="-80 dBm")
 NOISE = replace(POWER, low=1e-30, example="-95 dBm or {figure: 9 dB}", may_be_zero=True)
 NOISE_FIGURE = Quantity(1, 1e10, "9 dB", decibels=_DB)
-DENSITY = Quantity(1e-6, 1e9, "50, 50 /km2 or 5e-5 /m2", "1/km²", {"/km2": 1, "/m2": 1e6})
+DENSITY = Quantity(
+    1e-6, 1e9, "50, 50 /km2 or 5e-5 /m2", "1/km²", {"/km2": 1, "/m2": 1e6}, to_si=_per_square_metre
+)
 BANDWIDTH = Quantity(1, 1e12, "20 MHz", "Hz", {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9})
 EXPONENT = Quantity(2, 20, "4", open_ends=(2,))
 WEIGHT = Quantity(1e-15, 1e15, "4 or 6 dB", decibels=_DB)
 RESIDUAL = Quantity(1e-30, 1, "1e-8 or -80 dB", decibels=_DB, factors=_PERCENT, may_be_zero=True)
 FRACTION = Quantity(1e-12, 1, "0.25 or 25%", factors=_PERCENT, may_be_zero=True)
 SPREAD = Quantity(0, 30, "8 dB", "dB", _DB)
-LOSS = Quantity(-100, 300, "38 dB", "dB", _DB)
+LOSS = Quantity(-100, 300, "38 dB", "dB", _DB, to_si=from_db)
 PRECISION = Quantity(0, 1, "1%", factors=_PERCENT, open_ends=(1,))
+MAP_PRECISION = replace(PRECISION, example="5%", open_ends=(0, 1))
 FLOOR = Quantity(0, 1000, "0.0005")
 THRESHOLD = Quantity(-200, 200, "-10", "dB", _DB)
 PERCENTILE = Quantity(0, 100, "5", factors={"%": 1}, open_ends=(0, 100))
 LOAD = Quantity(1e-9, 1e3, "0.2", factors={"nats/s/hz": 1}, may_be_zero=True)
 PACKET = Quantity(1e-6, 1e6, "1", factors={"nat": 1, "nats": 1})
+
+CARRIER = replace(BANDWIDTH, low=1e6, example="4 GHz")
+_METRES = {"km": 1e3, "m": 1, "cm": 0.01} | dict.fromkeys(("metre", "metres", "meter", "meters"), 1)
+DISTANCE = Quantity(0.01, 1e7, "500 m or 0.5 km", "m", _METRES)
+CLEARANCE = replace(DISTANCE, example="35 m", may_be_zero=True)
+HEIGHT = replace(CLEARANCE, high=1e5, example="25 m")
+SLOPE = Quantity(0.1, 20, "3.5")  # the exponent of a law, which may be 2 or less over a finite range
+ATTENUATION = Quantity(0, 200, "20 dB", "dB", _DB)
+GAIN = Quantity(-100, 100, "8 dBi", "dB", {"db": 1, "dbi": 1})
+_DEGREES = dict.fromkeys(("°", "o", "deg", "degree", "degrees"), 1)  # º is normalised to o
+TILT = Quantity(-90, 90, "12°", "°", _DEGREES)
+BEAMWIDTH = Quantity(0.5, 360, "65°", "°", _DEGREES)
+SECTORS = Quantity(1, 12, "3", whole=True, to_si=int)
+ELEMENTS = Quantity(1, 256, "8", whole=True, to_si=int)
+FLOORS = Quantity(1, MAX_FLOORS, "4", whole=True, to_si=int)
+COORDINATE = Quantity(-1e8, 1e8, "48.865", factors=_DEGREES)
+BAND_SHARE = Quantity(1e-3, 1, "20%", factors=_PERCENT, open_ends=(1,))
+
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+
+
+def _prefixed(sizes: Mapping[str, float]) -> dict[str, float]:
+    return {prefix + unit: times * sizes[unit] for prefix, times in _PREFIXES.items() for unit in sizes}
+
+
+_BYTES = _prefixed({"b": 1, "byte": 1, "bytes": 1, "bit": 1 / 8, "bits": 1 / 8})
+FILE_SIZE = Quantity(1, 1e12, "500 kB or 4 Mbit", "B", _BYTES)
+_BIT_RATES = _prefixed(dict.fromkeys(("bit/s", "bits/s", "b/s", "bps"), 1))
+BIT_RATE = Quantity(1e-3, 1e12, "4 Mbit/s", "bit/s", _BIT_RATES, may_be_zero=True)
+DURATION = Quantity(1e-6, 1e6, "10 s or 0.5 ms", "s", {"min": 60, "s": 1, "ms": 1e-3, "us": 1e-6, "μs": 1e-6})
+WARMUP = replace(DURATION, may_be_zero=True)
+EFFICIENCY = Quantity(1e-3, 1, "75%", factors=_PERCENT)
+_PER_HERTZ = dict.fromkeys(("bit/s/hz", "bits/s/hz", "b/s/hz", "bps/hz"), 1)
+SPECTRAL_EFFICIENCY = Quantity(1e-3, 1e3, "7.4", "bit/s/Hz", _PER_HERTZ)
 
 # The number in `{law: number}`. A law that is not listed takes any ratio that its class accepts.
 FADING_PARAMETERS = {

@@ -1,0 +1,182 @@
+"""`propagation`, of the network or of a tier: a law for each kind of pair."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from fdcore.config import limits
+from fdcore.config.keys.fading import FadingSetting
+from fdcore.config.keys.values import Clearance, Distance, Fraction, Loss, Spread, tier_names, unknown_tiers
+from fdcore.config.syntax import quantities
+from fdcore.config.syntax.block import (
+    NAMED,
+    Block,
+    Gap,
+    OneOrMore,
+    OrScalar,
+    Removable,
+    Scalar,
+    Settings,
+    number,
+    word,
+)
+from fdcore.config.syntax.document import as_text
+from fdcore.network import NAMED_LAWS, Breakpoint, Law, PowerLaw, Propagation, TierPropagation
+from fdcore.network.line_of_sight import NAMED_PROBABILITIES, Constant, Decaying, LosProbability, Within
+
+Slope = Annotated[float, number(quantities.SLOPE)]
+
+
+class ProbabilityBlock(Block):
+    """The chance of a line of sight against the ground distance x: {near, decay} or {within, share}."""
+
+    forms: ClassVar = (("near", "decay"), ("within", "share"))
+
+    near: Clearance = Decaying.near
+    """a in min(a/x, 1)·(1 − e^(−x/b)) + e^(−x/b): 18 m."""
+    decay: Distance | None = None
+    """b in that form: 63 m."""
+    within: Distance | None = None
+    """Up to this distance the chance is `share`. Beyond it the chance is 0, or a named law's own."""
+    share: Fraction = Within.share
+    """The chance up to `within`: 75%."""
+
+    @classmethod
+    def gaps(cls, settings: Settings, network: Settings) -> Iterator[Gap]:
+        if not (settings.get("decay") or settings.get("within")):
+            yield (), "needs a distance; write it as {near: 18 m, decay: 63 m} or {within: 500 m, share: 75%}"
+
+    @classmethod
+    def build(cls, fields: dict[str, Any], network: Settings) -> LosProbability:
+        return Within(**fields) if "within" in fields else Decaying(**fields)
+
+
+_CHANCE = number(quantities.FRACTION)
+_NAMED_CHANCE = word(NAMED_PROBABILITIES, "30%", "{near: ..., decay: ...}", "{within: ..., share: ...}")
+_PROBABILITY = Scalar(
+    lambda written: (_NAMED_CHANCE if as_text(written)[:1].isalpha() else _CHANCE).read(written),
+    {"anyOf": [_CHANCE.schema, _NAMED_CHANCE.schema]},
+    lambda value: NAMED_PROBABILITIES[value] if isinstance(value, str) else Constant(float(value)),
+)
+
+
+class BreakpointBlock(Block):
+    """From a distance on, the loss grows with a new exponent."""
+
+    builds: ClassVar = Breakpoint
+
+    distance: Distance
+    """In space: 667 m."""
+    exponent: Slope
+
+
+class StateBlock(Block):
+    """The loss and the channel in one state: with a line of sight, or without."""
+
+    exponent: Slope | None = None
+    """The loss grows as distance^exponent."""
+    loss_at_1m: Loss | None = None
+    """A bare number is dB."""
+    breakpoints: Removable[Annotated[OneOrMore[BreakpointBlock], Field(max_length=limits.BREAKPOINTS)]] = None
+    """Changes of the exponent, in rising order of distance."""
+    fading: FadingSetting | None = None
+    shadowing: Spread | None = None
+    """Standard deviation in dB."""
+
+
+class LosBlock(StateBlock):
+    """The state with a line of sight. What it omits comes from the law around it, breakpoints aside."""
+
+    probability: Annotated[ProbabilityBlock, OrScalar(_PROBABILITY)] | None = None
+    """The chance of this state: 30%, pico, {near, decay} or {within, share}."""
+
+
+_LAW_NAME = word(NAMED_LAWS, "{exponent: ..., loss_at_1m: ...}")
+_FIXED_BY_NAME = ("exponent", "loss_at_1m", "breakpoints", "shadowing")
+
+
+class LawBlock(StateBlock):
+    """A named law with changes, or a law spelled out. What that omits comes from the tier or the network."""
+
+    shorthand: ClassVar = "model"
+    remedies: ClassVar = {
+        "probability": "move it under `los`",
+        "path_loss_exponent": "in a law it is `exponent`",
+        "path_loss_at_1m": "in a law it is `loss_at_1m`",
+        "nlos": "the law itself is the state with no line of sight, so move these keys up into it",
+    }
+
+    model: Annotated[str, _LAW_NAME] | None = None
+    """A law of 3GPP TR 38.901. Only its `fading`, `los.fading` and `los.probability` can be changed."""
+    los: Removable[LosBlock] = None
+
+    @classmethod
+    def kept(cls, earlier: Settings, layer: Settings) -> Settings:
+        """A name replaces a spelled-out law, and an exponent a named one. Anything else changes a part."""
+        return earlier if layer.get("exponent" if earlier.get("model") else "model") is None else {}
+
+    @classmethod
+    def gaps(cls, settings: Settings, network: Settings) -> Iterator[Gap]:
+        los = settings.get("los")
+        if name := settings.get("model"):
+            problem = f"`{name}` fixes this; remove it, or spell out a law with an `exponent` and no `model`"
+            for keys, state in (((), settings), (("los",), los or {})):
+                yield from (((*keys, key), problem) for key in _FIXED_BY_NAME if state.get(key) is not None)
+        elif los is not None and los.get("probability") is None:
+            yield ("los", "probability"), "is missing; add it, as in `probability: {near: 18 m, decay: 63 m}`"
+
+    @classmethod
+    def build(cls, fields: dict[str, Any], network: Settings) -> Law:
+        los = fields.pop("los", {})
+        if name := fields.pop("model", None):
+            return NAMED_LAWS[name](
+                **fields, los_fading=los.get("fading"), probability=los.get("probability")
+            )
+        return PowerLaw(**fields, los=PowerLaw(**los) if los else None)
+
+
+LawSetting = Removable[Annotated[LawBlock, OrScalar(_LAW_NAME)]]
+
+
+class PropagationBlock(Block):
+    """A law for each kind of pair. Where there is none, `path_loss_exponent` and `path_loss_at_1m` hold."""
+
+    builds: ClassVar = Propagation
+    remedies: ClassVar = dict.fromkeys(LawBlock.model_fields, "move it under bs_user, bs_bs or user_user") | {
+        "tiers": "move it into the `propagation` of one of the two tiers"
+    }
+
+    bs_user: LawSetting = None
+    """Between a base station and a user: uma, umi or a law spelled out."""
+    bs_bs: LawSetting = None
+    """Between two base stations."""
+    user_user: LawSetting = None
+    """Between two users."""
+
+
+class TierPropagationBlock(Block):
+    """A tier's own laws. Each replaces the network's law for that kind of pair, whole."""
+
+    remedies: ClassVar = dict.fromkeys(LawBlock.model_fields, "move it under bs_user or bs_bs") | {
+        "user_user": "move it into the network's `propagation`"
+    }
+
+    bs_user: LawSetting = None
+    """Between this tier's base stations and the users."""
+    bs_bs: LawSetting = None
+    """Between this tier's base stations, and toward lower tiers that have no entry in `tiers`."""
+    tiers: Removable[Annotated[dict[str, LawSetting], NAMED]] = None
+    """Between this tier and another, by its name."""
+
+    @classmethod
+    def gaps(cls, settings: Settings, network: Settings) -> Iterator[Gap]:
+        return unknown_tiers("tiers", settings, network)
+
+    @classmethod
+    def build(cls, fields: dict[str, Any], network: Settings) -> TierPropagation:
+        laws = fields.pop("tiers", {})
+        toward = tuple(
+            (number, laws[name]) for number, name in enumerate(tier_names(network)) if name in laws
+        )
+        return TierPropagation(**fields, tiers=toward)
