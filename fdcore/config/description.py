@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fdcore.config.errors import printable, spelled
-from fdcore.config.keys.network import NETWORK
-from fdcore.config.syntax.block import Required, Settings
-from fdcore.config.syntax.declarations import Declaration, declarations
-from fdcore.network.support import PAPER_MODEL
 from fdcore.config.expansion.axes import Swept
 from fdcore.config.expansion.layers import leaves, merge
 from fdcore.config.expansion.points import Grid
+from fdcore.config.keys.network import NETWORK
 from fdcore.config.sweep import Scenario, Sweep
 from fdcore.config.syntax import quantities
+from fdcore.config.syntax.block import Required, Settings
+from fdcore.config.syntax.declarations import Declaration, declarations
 from fdcore.config.syntax.quantities import Reading
 from fdcore.config.tasks import blocks_read
+from fdcore.network.support import PAPER_MODEL
 
 _SCENARIOS, _CASES, _VALUES, _WIDTH = 30, 12, 8, 400  # the most that is shown
 
@@ -54,7 +54,9 @@ def _scenario(scenario: Scenario) -> Iterator[str]:
 def _with_defaults(settings: Settings, declared: Declaration, path: str = "") -> Settings:
     """Only the paper's model shows its defaults, so a short config has a short description."""
     if declared.entries:
-        return {name: tier and _with_defaults(tier, declared.entries, path) for name, tier in settings.items()}
+        return {
+            name: tier and _with_defaults(tier, declared.entries, path) for name, tier in settings.items()
+        }
     full = {}
     for key, child in declarations(declared.block).items():
         value = settings.get(key)

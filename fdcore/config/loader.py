@@ -16,9 +16,9 @@ from fdcore.config.expansion.scenarios import resolve_scenario, size
 from fdcore.config.keys.network import NetworkBlock
 from fdcore.config.keys.scenarios import ConfigBlock
 from fdcore.config.sweep import Report, Sweep
-from fdcore.config.syntax.validation import validate
 from fdcore.config.syntax.document import from_python, from_yaml
 from fdcore.config.syntax.encoding import read_text
+from fdcore.config.syntax.validation import validate
 from fdcore.network import Network
 
 _NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # unless escaped

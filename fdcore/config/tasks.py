@@ -58,7 +58,6 @@ FIGURES = {
 }
 
 
-
 def blocks_read(tasks: Sequence[str], rates_from: Mapping[str, str]) -> set[str]:
     """What the tasks read. The method behind a task brings its stopping rule, but gives no coverage."""
     behind = {key for method in rates_from.values() for key in TASKS[method].reads}

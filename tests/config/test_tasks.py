@@ -14,7 +14,7 @@ DEPENDENT = ["regions", "scheduling", "network_queues", "break_even"]
 
 @pytest.mark.parametrize("task", ["bound", "refined", "montecarlo_idealized", *DEPENDENT])
 def test_only_montecarlo_takes_power_control(task):
-    message = str(refusal(sweep_of, network=CONTROL, tasks=task))
+    message = str(refusal(sweep_of, network=CONTROL, tasks=task, rates_from="bound"))
     assert "users.power_control" in message and f"`{task}`" in message
     assert ("rates_from: montecarlo" if task in DEPENDENT else "that can: montecarlo") in message
 

@@ -13,8 +13,8 @@ from fdcore.config.keys.network import NetworkBlock
 from fdcore.config.keys.scenarios import RangeBlock
 from fdcore.config.sweep import Axis
 from fdcore.config.syntax.block import Settings, listed
-from fdcore.config.syntax.validation import validate
 from fdcore.config.syntax.quantities import Reading, read_integer, rounded
+from fdcore.config.syntax.validation import validate
 
 REFUSED: Any = object()
 
@@ -171,6 +171,4 @@ def read_axis(path: str, written: Any, at: Keys, findings: Findings) -> Swept | 
     if not series.values:
         return None
     unit = next((value.quantity.unit for _, value in series.written if isinstance(value, Reading)), "")
-    return Swept(
-        Axis(dotted(keys), keys, tuple(map(label, series.values)), unit, series.log), series, at
-    )
+    return Swept(Axis(dotted(keys), keys, tuple(map(label, series.values)), unit, series.log), series, at)

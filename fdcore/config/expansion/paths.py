@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
-from typing import Any, get_args, get_origin
 
 from fdcore.config.errors import did_you_mean, either
 from fdcore.config.keys.network import NETWORK, NetworkBlock

@@ -7,16 +7,16 @@ from typing import Any
 from fdcore.config import limits
 from fdcore.config.errors import Findings, Keys, did_you_mean, either
 from fdcore.config.expansion.assembly import build
-from fdcore.config.expansion.checks import Sample, check_grid, check_tasks
 from fdcore.config.expansion.axes import REFUSED, count, read_axis, read_series
+from fdcore.config.expansion.checks import Sample, check_grid, check_tasks
 from fdcore.config.expansion.layers import given
 from fdcore.config.expansion.paths import dotted, split_path
 from fdcore.config.expansion.points import Grid, Layer
 from fdcore.config.keys.scenarios import ConfigBlock, CoverageBlock, ScenarioBlock, SchedulingBlock
 from fdcore.config.sweep import Axis, Coverage, MonteCarlo, Plot, Scenario, Scheduling, Traffic
+from fdcore.config.syntax import quantities
 from fdcore.config.syntax.block import Block, Settings
 from fdcore.config.syntax.declarations import Declaration
-from fdcore.config.syntax import quantities
 from fdcore.config.tasks import FIGURES, SIMULATOR, TASKS, blocks_read, unmodelled
 from fdcore.config.warnings import warn_of_slips
 
@@ -32,7 +32,10 @@ def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scen
     grid = Grid(
         base=[Layer(given(config.network), ("network",)), Layer(given(block.network), (*at, "network"))],
         swept=[axis for axis in swept if axis],
-        cases={case: Layer(given(layer), (*at, "cases", case), label=f"case `{case}`") for case, layer in block.cases.items()}
+        cases={
+            case: Layer(given(layer), (*at, "cases", case), label=f"case `{case}`")
+            for case, layer in block.cases.items()
+        }
         or {"": Layer({}, at)},
         folder=findings.source.absolute().parent,
     )
@@ -163,8 +166,12 @@ def _check_all_is_read(
 ) -> None:
     """Warn of each setting that none of the scenario's tasks reads."""
     read = blocks_read(tasks, rates_from)
-    written: list[tuple[str, ...]] = [(key,) for key in ("montecarlo", "traffic", "map") if given(getattr(block, key))]
-    written += [(key, part) for key in ("coverage", "scheduling") for part in given(getattr(block, key)) or ()]
+    written: list[tuple[str, ...]] = [
+        (key,) for key in ("montecarlo", "traffic", "map") if given(getattr(block, key))
+    ]
+    written += [
+        (key, part) for key in ("coverage", "scheduling") for part in given(getattr(block, key)) or ()
+    ]
     for keys in written:
         if read.isdisjoint(names := {keys[0], ".".join(keys)}):
             readers = [name for name, task in TASKS.items() if not names.isdisjoint(task.reads)]

@@ -11,13 +11,12 @@ from pydantic import (
     ConfigDict,
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
-    ValidationError,
     model_validator,
 )
-from pydantic_core import CoreSchema, ErrorDetails, core_schema
+from pydantic_core import CoreSchema, core_schema
 
-from fdcore.config.errors import Findings, Keys, closest, did_you_mean, either
-from fdcore.config.syntax.document import as_text, depth_along
+from fdcore.config.errors import closest, either
+from fdcore.config.syntax.document import as_text
 from fdcore.config.syntax.quantities import Quantity, read_integer
 
 JsonSchema = dict[str, Any]
@@ -171,7 +170,9 @@ def number(quantity: Quantity, convert: Callable[[Any], Any] | None = None) -> S
         "exclusiveMinimum" if low in quantity.open_ends else "minimum": low,
         "exclusiveMaximum" if quantity.high in quantity.open_ends else "maximum": quantity.high,
     }
-    return Scalar(quantity.read, {"type": ["number", "string"], "pattern": "[0-9]", **bounds}, convert or quantity.to_si)
+    return Scalar(
+        quantity.read, {"type": ["number", "string"], "pattern": "[0-9]", **bounds}, convert or quantity.to_si
+    )
 
 
 def integer(low: int, high: int) -> Scalar:
@@ -228,5 +229,3 @@ TEXT = Scalar(_read_text, {"type": ["string", "number", "boolean"]})
 Text = Annotated[str, TEXT]
 Removable = Annotated[T | None, OrOff()]
 OneOrMore = Annotated[list[T], BeforeValidator(listed)]
-
-
