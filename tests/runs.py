@@ -93,6 +93,32 @@ def started(command, **options):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+@contextmanager
+def watched(words, log, prefix=(), **options):
+    """`fdcore` in the background, with all that it prints in the file `log`."""
+    with log.open("w") as file, started([*prefix, *FDCORE, *words], stdout=file, **options) as process:
+        yield process
+
+
+def wait_to_say(process, log, text):
+    wait_for(lambda: text in log.read_text() or process.poll() is not None)
+    assert text in log.read_text()
+
+
+def finished(process, log, status=0):
+    """All that a watched command printed, once it has ended with that status."""
+    assert process.wait(900) == status, log.read_text()
+    assert "Traceback" not in log.read_text()
+    return log.read_text()
+
+
+def planted(folder, code, **variables):
+    """An environment in which each Python process first runs `code`."""
+    (folder / "sitecustomize.py").write_text(code)
+    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+    return {**os.environ, "PYTHONPATH": path, **variables}
+
+
 def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not (found := condition()):

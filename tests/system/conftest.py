@@ -12,3 +12,10 @@ def long_sweep(tmp_path_factory):
         "arrivals": [{"ul": 0.1, "dl": 0.2}],
     }
     return config, finish(config, tmp_path_factory.mktemp("reference"))[1]
+
+
+@pytest.fixture(scope="session")
+def tiny_sweep(tmp_path_factory):
+    """A config of one job that compiles nothing, and its tables from one thread in this process."""
+    config = small_config([20], tasks=["bound"])
+    return config, finish(config, tmp_path_factory.mktemp("reference"))[1]

@@ -18,7 +18,7 @@ from fdcore.sweep.execution.slurm.partition import fit_to_partition
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.options import Options
 from fdcore.sweep.store.records import Store
-from fdcore.sweep.tables.publication import Outputs
+from fdcore.sweep.tables.publication import Outputs, require_publishable
 
 _POLL_SECONDS = 0.25
 _GRACE_SECONDS = 3
@@ -27,6 +27,7 @@ _GRACE_SECONDS = 3
 def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], None]) -> None:
     """Bring `folder` up to date with `sweep`, or raise RunError."""
     Store(folder.store)  # refuses a newer format before anything is written
+    require_publishable(folder)
     if options.slurm:
         options = fit_to_partition(options)
     if options.dask:

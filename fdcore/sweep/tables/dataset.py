@@ -1,5 +1,8 @@
 """results.zarr: the tables as labelled arrays, one group a scenario."""
 
+import warnings
+import zlib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +12,12 @@ import xarray as xr
 
 from fdcore.config import Scenario, Sweep
 from fdcore.sweep.errors import RunError
+from fdcore.sweep.files import read_json, retry_stale
+from fdcore.sweep.folder import Folder
 from fdcore.sweep.store.pieces import FORMAT
 from fdcore.sweep.tables.csv_tables import read_table
-from fdcore.sweep.tables.names import file_names
+from fdcore.sweep.tables.ledger import Ledger, checksum
+from fdcore.sweep.tables.names import file_names, within_name_limit
 from fdcore.sweep.tasks.columns import FLAG, TABLES, TEXT, Table
 
 
@@ -20,26 +26,65 @@ def write_dataset(sweep: Sweep, tables: Path, target: Path) -> None:
 
     frames = {name: read_table(sweep, tables, table) for name, table in TABLES.items()}
     groups = file_names(scenario.name for scenario in sweep.scenarios)
-    zarr.open_group(target, mode="w", attributes={"format": FORMAT, "scenarios": groups})
+    root = zarr.open_group(target, mode="w", attributes={"format": FORMAT, "scenarios": groups})
     for scenario in sweep.scenarios:
         own = [(TABLES[name], rows[scenario.name]) for name, rows in frames.items() if scenario.name in rows]
-        _dataset(scenario, own).to_zarr(target, group=groups[scenario.name], mode="a", consolidated=False)
+        dataset = _with_short_names(_dataset(scenario, own))
+        dataset.to_zarr(target, group=groups[scenario.name], mode="a", consolidated=False)
+    # Zarr takes a missing chunk for one of NaN, and a missing array for none.
+    files = sorted(
+        path for group in groups.values() for path in (target / group).rglob("*") if path.is_file()
+    )
+    root.attrs["crc32"] = {path.relative_to(target).as_posix(): _crc32(path) for path in files}
 
 
 def open_results(out: str | Path) -> dict[str, xr.Dataset]:
-    """A run's results, by scenario, with named dimensions and units. `out` is the run's folder."""
-    import zarr
+    """A run's results, by scenario, with named dimensions and units. `out` is the run's folder.
 
+    Raises RunError if a part of results.zarr is lost or altered.
+    """
     path = Path(out, "results.zarr")
     if not path.is_dir():
         raise FileNotFoundError(f"{path} does not exist; give the folder that a finished run wrote to")
-    attributes: dict[str, Any] = dict(zarr.open_group(path, mode="r").attrs)
-    if attributes["format"] > FORMAT:
+    attributes = read_json(path / "zarr.json").get("attributes", {})
+    if attributes.get("format", FORMAT) > FORMAT:
         raise RunError(f"{path} has format version {attributes['format']}; upgrade fdcore to read it")
-    return {
-        name: xr.load_dataset(path, group=group, engine="zarr", consolidated=False)
-        for name, group in attributes["scenarios"].items()
-    }
+    _require_whole(path, attributes)
+    return {name: retry_stale(partial(_load, path, group)) for name, group in attributes["scenarios"].items()}
+
+
+def _crc32(path: Path) -> int | None:
+    return zlib.crc32(retry_stale(path.read_bytes)) if path.is_file() else None
+
+
+def _require_whole(path: Path, attributes: dict[str, Any]) -> None:
+    remedy = "`fdcore run` writes it again from the store"
+    listed = attributes.get("crc32", {})
+    damaged = [name for name, value in listed.items() if _crc32(path / name) != value]
+    if damaged := damaged if "scenarios" in attributes else ["zarr.json"]:
+        raise RunError(f"{path} is damaged: {damaged[0]} is missing or altered. {remedy}.")
+    # The first release listed no files. Its one checksum is also upset by a harmless file that was added.
+    if not listed and Ledger.read(Folder(path.parent)).files.get(path.name) not in (None, checksum(path)):
+        warnings.warn(
+            f"{path} has changed since it was written, so NaN may be a loss. {remedy}.", stacklevel=3
+        )
+
+
+def _with_short_names(dataset: xr.Dataset) -> xr.Dataset:
+    """A coordinate is stored as a folder of its name, and a swept path holds a tier's, which may be long."""
+    for name in map(str, list(dataset.coords)):
+        if (short := within_name_limit(name)) != name:
+            dataset = dataset.rename({name: short})
+            dataset[short].attrs["full_name"] = name
+    return dataset
+
+
+def _load(path: Path, group: str) -> xr.Dataset:
+    dataset = xr.load_dataset(path, group=group, engine="zarr", consolidated=False)
+    coordinates = dataset.coords.items()
+    return dataset.rename(
+        {name: one.attrs["full_name"] for name, one in coordinates if "full_name" in one.attrs}
+    )
 
 
 def _labels(values: list[Any]) -> Any:

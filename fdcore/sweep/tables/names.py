@@ -8,6 +8,7 @@ from fdcore.network.identity import digest
 
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r])")
 _DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+_LONGEST_NAME = 255  # bytes, on the common file systems
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:
@@ -20,6 +21,13 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
         else f"{safe or 'name'}-{digest(ascii(name))[:8]}"
         for name, safe in plain.items()
     }
+
+
+def within_name_limit(name: str) -> str:
+    """The name itself if a file can have it; otherwise its start, and a digest that keeps it distinct."""
+    if len(name.encode(errors="replace")) <= _LONGEST_NAME:
+        return name
+    return f"{name[:40]}-{digest(ascii(name))[:8]}"
 
 
 def to_cell(text: str) -> str:

@@ -1,40 +1,26 @@
-"""Putting finished outputs in place, without touching files that are not ours.
+"""Putting finished outputs in place, without touching files that are not ours."""
 
-A ledger lists what fdcore wrote, with checksums, and the stamp of the config and code behind it.
-"""
-
-import hashlib
+import errno
+import os
 import shutil
 from collections.abc import Callable
 from functools import cache
 from itertools import count
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import fdcore
 from fdcore.config import Sweep
 from fdcore.network.identity import digest
-from fdcore.sweep.files import read_json, write_json
+from fdcore.sweep.errors import UsageError
+from fdcore.sweep.files import DRAFT_SUFFIX
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.store.records import Store
-
-_SHARED_FOLDERS = ("tables", "figures")  # a user's own files may lie in these beside ours
-
-
-def _checksum(path: Path, pattern: str = "*") -> str | None:
-    if not path.exists():
-        return None
-    total = hashlib.sha256()
-    for file in sorted(path.rglob(pattern)) if path.is_dir() else [path]:
-        if file.is_file() and "__pycache__" not in file.parts:
-            with file.open("rb") as content:
-                total.update(file.relative_to(path).as_posix().encode(errors="replace"))
-                total.update(hashlib.file_digest(content, "sha256").digest())
-    return total.hexdigest()
+from fdcore.sweep.tables.ledger import SHARED_FOLDERS, Ledger, checksum
 
 
 @cache
 def _code() -> str | None:
-    return _checksum(Path(fdcore.__file__).parent)
+    return checksum(Path(fdcore.__file__).parent)
 
 
 def stamp(sweep: Sweep, store: Store) -> str:
@@ -42,68 +28,88 @@ def stamp(sweep: Sweep, store: Store) -> str:
     return digest(ascii((sweep.text, sweep.source.name, _code(), store.names())))
 
 
+def require_publishable(folder: Folder) -> None:
+    """Refuse, before any computing, a folder whose outputs could not be put in place at the end."""
+    for path in (folder.root / name for name in SHARED_FOLDERS):
+        if path.is_symlink() and not path.exists():
+            raise UsageError(
+                f"{path} links to {path.readlink()}, which does not exist. Create it, or unlink."
+            )
+        if path.is_dir() and not os.access(path, os.W_OK):
+            raise UsageError(f"{path} cannot be written to. Allow that, or choose another --out.")
+
+
 class Outputs:
     def __init__(self, folder: Folder) -> None:
-        self._root, self._file = folder.root, folder.work / "outputs.json"
-        ledger = read_json(self._file)
-        self._stamp, self._config = ledger.get("stamp"), ledger.get("config")
-        self._ours: dict[str, str | None] = {
-            name: checksum for name, checksum in ledger.get("files", {}).items() if _is_output(name)
-        }
+        self._folder, self._root, self._ledger = folder, folder.root, Ledger.read(folder)
 
     def are_current(self, expected: str) -> bool:
-        intact = (_checksum(self._root / name) == checksum for name, checksum in self._ours.items())
-        return self._stamp == expected and all(intact)
+        intact = (checksum(self._root / name) == value for name, value in self._ledger.files.items())
+        return self._ledger.stamp == expected and all(intact)
 
     def replace(self, staging: Path, sweep: Sweep, new_stamp: str, say: Callable[[str], None]) -> None:
         """Move all that is in `staging` into place, each by one rename, and remove our earlier outputs."""
         paths = [
             path
             for entry in sorted(staging.iterdir())
-            for path in (sorted(entry.iterdir()) if entry.name in _SHARED_FOLDERS else [entry])
+            for path in (sorted(entry.iterdir()) if entry.name in SHARED_FOLDERS else [entry])
         ]
-        new = {path.relative_to(staging).as_posix(): _checksum(path) for path in paths}
-        for name, checksum in new.items():
+        old, new = (
+            self._ledger.files,
+            {path.relative_to(staging).as_posix(): checksum(path) for path in paths},
+        )
+        for name, value in new.items():
             target = self._root / name
-            if name not in self._ours and _checksum(target) not in (None, checksum):
+            if name not in old and checksum(target) not in (None, value):
                 _move_aside(target, say)
             elif target.parent.is_file():
                 _move_aside(target.parent, say)
-        self._save({**self._ours, **new}, None, None)  # claimed first, so a kill leaves no orphan
+        self._save(Ledger({**old, **new}))  # claimed first, so a kill leaves no orphan
         for name in new:
-            target = self._root / name
-            target.parent.mkdir(exist_ok=True)
-            if target.is_dir():
-                target.rename(staging / f"replaced-{digest(name)}")
-            (staging / name).replace(target)
-        self._remove(set(self._ours) - set(new))
-        self._save(new, new_stamp, digest(ascii(sweep.text)))
+            _put(staging / name, self._root / name)
+        for name in old.keys() - new.keys():
+            _remove(self._root / name)
+        self._save(Ledger(new, new_stamp, digest(ascii(sweep.text))))
 
     def withdraw_unless_from(self, sweep: Sweep) -> None:
         """After a failed run, outputs of an earlier config would pass for this one's."""
-        if self._ours and self._config != digest(ascii(sweep.text)):
-            self._remove(set(self._ours))
-            self._file.unlink()
+        if self._ledger.files and self._ledger.config != digest(ascii(sweep.text)):
+            for name in self._ledger.files:
+                _remove(self._root / name)
+            self._save(Ledger({}))
 
-    def _remove(self, names: set[str]) -> None:
-        for name in names:
-            path = self._root / name
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink(missing_ok=True)
-
-    def _save(self, files: dict[str, str | None], new_stamp: str | None, config: str | None) -> None:
-        write_json(self._file, {"stamp": new_stamp, "config": config, "files": files})
-        self._ours = files
+    def _save(self, ledger: Ledger) -> None:
+        ledger.write(self._folder)
+        self._ledger = ledger
 
 
-def _is_output(name: str) -> bool:
-    """Guards deletions against a damaged ledger."""
-    *folders, file = PurePosixPath(name).parts or [""]
-    if folders:
-        return len(folders) == 1 and folders[0] in _SHARED_FOLDERS and file != ".."
-    return file in ("report.html", "results.zarr", "provenance.json")
+def _put(source: Path, target: Path) -> None:
+    """Move a file or folder so that it appears whole, also on another file system."""
+    target.parent.mkdir(exist_ok=True)
+    draft, replaced = (target.with_name(f".{role}{DRAFT_SUFFIX}") for role in ("new", "old"))
+    for left_by_a_kill in (draft, replaced):
+        _remove(left_by_a_kill)
+    try:
+        source.rename(draft)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        # Not shutil.move: copying permissions and times fails on many a mounted share.
+        if source.is_dir():
+            shutil.copytree(source, draft, copy_function=shutil.copyfile)
+        else:
+            shutil.copyfile(source, draft)
+    if target.is_dir():
+        target.rename(replaced)
+    draft.replace(target)
+    _remove(replaced)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def _move_aside(path: Path, say: Callable[[str], None]) -> None:
