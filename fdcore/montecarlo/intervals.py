@@ -33,7 +33,7 @@ MeasuredRates = Sequence[PerLink[MeasuredRate]]
 
 def measured_rates(tally: Tally, network: Network) -> PerLink[MeasuredRate]:
     """The Poisson simulator keeps no deviations, and shares drops only within one geometry."""
-    if deviations := getattr(tally, "deviations", None):
+    if deviations := tally.deviations:
         return PerLink(*(MeasuredRate(*vars(tally.rates[x]).values(), "", deviations[x]) for x in LINKS))
     drops = fingerprints(network)[0]
     return PerLink(*(MeasuredRate(rate.mean, rate.ci95, drops) for rate in tally.rates))

@@ -12,12 +12,11 @@ from fdcore.analytic.refinement import require_in_range
 from fdcore.config import Coverage
 from fdcore.montecarlo.frames import frame_rate, slot_goal
 from fdcore.montecarlo.intervals import MeasuredRate, MeasuredRates, half_widths, means, measured_rates
-from fdcore.montecarlo.poisson.window import choose_window
-from fdcore.montecarlo.simulate import SCHEDULE, simulate_drops
+from fdcore.montecarlo.simulate import SCHEDULE, expected_seconds, simulate_drops, stream_seed
 from fdcore.montecarlo.tally import Tally
 from fdcore.network import LINKS, Estimate, FloatArray, Link, Network, PerLink
 from fdcore.network.frames import Slot, frame_means, only_slot, slots
-from fdcore.network.identity import canonical, drop_seed, rounded, tier_order
+from fdcore.network.identity import canonical, rounded, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task, pack, unpack
 from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATE_RATIOS, RATES
 from fdcore.sweep.tasks.revisions import Revision
@@ -192,6 +191,11 @@ class Refined(Bound):
         return super().seconds(group) * (len(group[0].network.tiers) / 2) ** 2  # `costs` are for two tiers
 
 
+def simulation_seconds(group: Sequence[Unit]) -> float:
+    """The core time of the drops that one of these units needs, for the most demanding of their goals."""
+    return max(expected_seconds(group[0].network, goal) for goal in {unit.goal for unit in group} if goal)
+
+
 class MonteCarlo(RateMethod):
     """A slot has one unit. With a `coverage` block it keeps the whole distribution, for any threshold."""
 
@@ -209,21 +213,11 @@ class MonteCarlo(RateMethod):
         return [self.unit(slot.network, seed=request.seed, settings=(distribution,), goal=goal)]
 
     def seconds(self, group: Sequence[Unit]) -> float:
-        window = choose_window(group[0].network.geometry())
-        # On typical networks ±1% takes 45,000 BSs, and each BS brings five samples.
-        stations = max(
-            min(4.5 / max(goal.precision, goal.floor) ** 2, goal.max_samples / 5)
-            for goal in (unit.goal for unit in group)
-            if goal
-        )
-        stations = max(stations, window.stations * SCHEDULE.drops(SCHEDULE.least_batches).start)
-        neighbours = float(window.densities.sum()) * (1 + 2 * window.near) ** 2
-        each = (1 + neighbours / 100) * (1e-6 + 2.5e-8 * window.arrivals / window.stations)
-        return stations * each * (1 + 0.07 * len(group))
+        return simulation_seconds(group) * (1 + 0.07 * len(group))  # a further ν, ε or noise costs little
 
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
         variants, (distribution,) = [canonical(unit.network) for unit in units], units[0].settings
-        seed, drops = drop_seed(variants[0], units[0].seed or 0), SCHEDULE.drops(batch)
+        seed, drops = stream_seed(variants[0], units[0].seed or 0), SCHEDULE.drops(batch)
         return simulate_drops(variants, seed, drops, idealized=self.idealized, distribution=distribution)
 
     def standing(self, total: FloatArray) -> Standing:
