@@ -55,7 +55,7 @@ def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.sweep.store.records import Store
     from fdcore.sweep.tables.aggregate import aggregate
 
-    sweep, store = load(run.config), Store(run.folder.store)
+    sweep, store = load(run.config, pickle.loads(run.sites.read_bytes())), Store(run.folder.store)
     store.take_inventory()
     if run.failures():
         raise RunError("\n".join(failed_units(sweep, run)))
@@ -71,7 +71,7 @@ def report(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.sweep.store.records import Store
     from fdcore.sweep.tables.publication import Outputs, stamp
 
-    sweep = load(run.config)
+    sweep = load(run.config, pickle.loads(run.sites.read_bytes()))
     render(sweep, run.staging / "tables", run.staging, threads)
     notes: list[str] = []
     with run.folder.publishing():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fdcore.bundle import examples
 from fdcore.config import Sweep, describe, json_schema, load
+from fdcore.config.errors import printable
 from fdcore.sweep.errors import UsageError
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.options import SLURM_CORES, Options, available_cores
@@ -60,6 +61,8 @@ def run(arguments: Namespace) -> None:
         snakemake=tuple(arguments.snakemake),
     )
     sweep, folder = _load(arguments), _folder(arguments)
+    for line in sweep.sites.describe(most=2):
+        print(printable(line))
     launch(sweep, folder, options, print)
     if not options.snakemake or is_current(sweep, folder):  # Snakemake may have been told not to run
         print(f"Report: {folder.report}")

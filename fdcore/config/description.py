@@ -24,6 +24,8 @@ def describe(sweep: Sweep) -> list[str]:
     points = sum(scenario.size for scenario in sweep.scenarios)
     counts = f"{_counted(len(sweep.scenarios), 'scenario')}, {_counted(points, 'point')}"
     lines = [f"{sweep.source}: {counts}, seed {sweep.seed}"]
+    if sites := sweep.sites.describe():
+        lines += ["", *sites]
     for scenario in sweep.scenarios[:_SCENARIOS]:
         lines += ["", *_scenario(scenario)]
     if len(sweep.scenarios) > _SCENARIOS:

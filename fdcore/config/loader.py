@@ -20,19 +20,23 @@ from fdcore.config.syntax.document import from_python, from_yaml
 from fdcore.config.syntax.encoding import read_text
 from fdcore.config.syntax.validation import validate
 from fdcore.network import Network
+from fdcore.sites.library import SiteLibrary
 
 _NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # unless escaped
 
 
-def load(path: str | PathLike[str]) -> Sweep:
-    """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults."""
+def load(path: str | PathLike[str], sites: SiteLibrary | None = None) -> Sweep:
+    """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults.
+
+    `sites` are those of an earlier reading of the same config. With them, no file of sites is opened.
+    """
     findings = Findings(Path(path))
     text = read_text(findings.source, findings)
     try:
         findings.document = from_yaml(text, findings)
     except ConfigError as error:
         raise ConfigError(*error.faults, *_faults_behind_tabs(text, findings.source)) from None
-    return _resolve(text, findings)
+    return _resolve(text, findings, sites)
 
 
 def _faults_behind_tabs(text: str, source: Path) -> tuple[Fault, ...]:
@@ -65,13 +69,14 @@ def build_network(mapping: Mapping[str, Any]) -> Network:
     findings = Findings(Path("network"))
     findings.document = from_python(mapping, findings)
     block = validate(NetworkBlock, findings.document, findings, lambda keys: keys)
-    sample = block and check_network([Layer(given(block), ())], Path.cwd(), findings, set())
+    sample = block and check_network([Layer(given(block), ())], SiteLibrary(Path.cwd()), findings, set())
     findings.conclude()
     assert sample
     return sample.network
 
 
-def _resolve(text: str, findings: Findings) -> Sweep:
+def _resolve(text: str, findings: Findings, sites: SiteLibrary | None = None) -> Sweep:
+    sites = sites or SiteLibrary(findings.source.absolute().parent)
     document = findings.document
     if document is None:
         findings.stop(None, "the config is empty; write a starter with `fdcore init`")
@@ -93,10 +98,10 @@ def _resolve(text: str, findings: Findings) -> Sweep:
             findings.refuse(("scenarios", name, "sweep"), problem)
         else:
             points += size(block)
-            scenarios.append(resolve_scenario(name, config, findings))
+            scenarios.append(resolve_scenario(name, config, sites, findings))
     warnings = findings.conclude()
     return Sweep(
-        config.seed, tuple(scenarios), Report(**dict(config.report)), findings.source, text, warnings
+        config.seed, tuple(scenarios), Report(**dict(config.report)), findings.source, text, warnings, sites
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fdcore.network import Network, PerLink
+from fdcore.sites.library import SiteLibrary
 
 
 @dataclass(frozen=True)
@@ -117,3 +118,9 @@ class Sweep:
     source: Path
     text: str  # the file as read, decoded
     warnings: tuple[str, ...] = ()
+    sites: SiteLibrary = field(default_factory=lambda: SiteLibrary(None), repr=False, compare=False)
+
+    @property
+    def inputs(self) -> str:
+        """Changes when the config does, or a file that it names."""
+        return "".join([self.text, *self.sites.checksums.values()])

@@ -9,9 +9,15 @@ from scipy.spatial import KDTree
 
 from fdcore.network import Area, FloatArray, SettingError, Sites
 from fdcore.sites.coordinates import projection
-from fdcore.sites.source import SiteList
+from fdcore.sites.source import (
+    MARGIN_SPACINGS,
+    Account,
+    AreaRequest,
+    SiteList,
+    require_on_earth,
+    typical_spacing,
+)
 
-MARGIN_SPACINGS = 4
 _MEASURED_SITES = 100  # with the margin, about 300 exist
 _OUTLIER = 5  # times the median distance from the middle
 _FAR = 10  # times the radius of the area that exists
@@ -22,9 +28,10 @@ class PlacedSites:
     """The sites of one list that exist."""
 
     layout: Sites
+    account: Account
+    spacing: float | None  # typical, in metres; None for a lone site
     count: int
     measured: int  # within the area's radius
-    spacing: float | None  # typical, in metres; None for a lone site
     far: int  # far outside the area
 
 
@@ -32,73 +39,70 @@ class PlacedSites:
 class Placement:
     area: Area
     centre: tuple[float, float]  # as the config writes it: latitude and longitude, or x and y
-    chosen: tuple[str, ...]  # the keys of `area` that the config left open
     tiers: tuple[PlacedSites, ...]
 
 
-def lattice_spacing(density: float) -> float:
-    """The typical spacing of sites of that density: that of a hexagonal lattice."""
-    return math.sqrt(2 / (math.sqrt(3) * density))
-
-
-def place(
-    lists: Sequence[SiteList], centre: tuple[float, float] | None, radius: float | None, margin: float | None
-) -> Placement:
-    """The area, with whatever is None chosen from the sites, and each list's sites in it."""
-    is_local = lists[0].is_local
+def place(request: AreaRequest, lists: Sequence[SiteList]) -> Placement:
+    """The area, with what the request leaves open chosen from the sites, and each list's sites in it."""
+    is_local, centre, radius, margin = lists[0].is_local, request.centre, request.radius, request.margin
     if any(sites.is_local != is_local for sites in lists):
-        problem = "cannot hold both sites in plain metres and sites on Earth; give each file a real `crs`"
-        raise SettingError(("area",), problem)
-    given = {"centre": centre, "radius": radius, "margin": margin}
-    places = np.concatenate([sites.places for sites in lists])
+        problem = "mixes sites in plain metres with sites on Earth; give each file a real `crs`"
+        raise SettingError(("tiers", request.files[-1][0], "layout", "sites"), problem)
+    if not is_local:
+        require_on_earth(centre)
     if centre is None or radius is None:
-        places = places[np.lexsort(places.T)]
-        places = places[_without_outliers(_in_space(places, is_local))]
-    centre = centre or _middle(places, is_local)
+        core = _without_outliers(np.concatenate([sites.places for sites in lists]), is_local)
+        centre = centre or _middle(core, is_local)
     origin = _in_space(np.array([centre if is_local else centre[::-1]]), is_local)
     distances = [np.linalg.norm(_in_space(sites.places, is_local) - origin, axis=1) for sites in lists]
     if radius is None:
-        rank = min(_MEASURED_SITES, len(places) // 2 + 1) - 1
-        radius = _rounded(np.partition(np.concatenate(distances), rank)[rank])
+        rank = min(_MEASURED_SITES - 1, len(core) // 2)
+        radius = _rounded(np.partition(np.concatenate(distances), rank)[rank]) if len(core) > 1 else 0.0
+        if min(own.min() for own in distances) > radius / 2 and len(core) > 20:
+            raise _no_sites(request.files[0][0], lists[0], min(own.min() for own in distances))
     spacings = [_spacing(own, radius) for own in distances]
-    if (len(places) < 2 and given["radius"] is None) or not radius or (margin is None and not any(spacings)):
-        problem = "cannot be chosen from so few sites; add `area: {radius: 1 km, margin: 0}` to the network"
-        raise SettingError(("area",), problem)
+    if not radius or (margin is None and not any(spacings)):
+        problem = "has too few sites to choose an area; add `area: {radius: 1 km, margin: 0}` to the network"
+        raise SettingError(("tiers", request.files[0][0], "layout", "sites"), problem)
     if margin is None:
         margin = _rounded(MARGIN_SPACINGS * max(filter(None, spacings)))
-    area = Area(centre=None if is_local else centre, radius=radius, margin=margin)
-    tiers = []
-    for sites, own, spacing in zip(lists, distances, spacings, strict=True):
+    area, tiers = Area(centre=None if is_local else centre, radius=radius, margin=margin), []
+    for (name, _), sites, own, spacing in zip(request.files, lists, distances, spacings, strict=True):
         near = sites.places[own <= area.extent + 1]
-        metres = near - centre if is_local else projection.to_metres(near, centre)
-        reach = np.hypot(*np.round(metres, 2).T)
-        exists, far = reach <= area.extent, int(np.sum(own > _FAR * area.extent))
-        tiers.append(
-            PlacedSites(
-                Sites.at(metres[exists]), int(exists.sum()), int(np.sum(reach <= radius)), spacing, far
-            )
-        )
-    return Placement(area, centre, tuple(key for key, value in given.items() if value is None), tuple(tiers))
+        metres = np.round(near - centre if is_local else projection.to_metres(near, centre), 2)
+        reach = np.hypot(*metres.T)
+        # A margin that is chosen from distant sites grows until it holds them.
+        if not (reach <= area.extent).any() or (request.margin is None and own.min() > _FAR * radius):
+            raise _no_sites(name, sites, own.min())
+        counts = [
+            int(np.sum(each)) for each in (reach <= area.extent, reach <= radius, own > _FAR * area.extent)
+        ]
+        tiers.append(PlacedSites(Sites.at(metres[reach <= area.extent]), sites.account, spacing, *counts))
+    return Placement(area, centre, tuple(tiers))
 
 
-def middle_of(sites: SiteList) -> tuple[float, float]:
-    """The centre that would be chosen for these sites."""
-    return _middle(sites.places[_without_outliers(_in_space(sites.places, sites.is_local))], sites.is_local)
+def _no_sites(tier: str, sites: SiteList, distance: float) -> SettingError:
+    first, second = _middle(_without_outliers(sites.places, sites.is_local), sites.is_local)
+    return SettingError(
+        ("area",),
+        f"is away from the sites of tier `{tier}`: the nearest is {distance / 1000:,.1f} km from its centre; "
+        f"they lie around `centre: [{first:.10g}, {second:.10g}]`",
+    )
 
 
 def _in_space(places: FloatArray, is_local: bool) -> FloatArray:
     return places if is_local else projection.in_space(places)
 
 
-def _without_outliers(metres: FloatArray) -> np.ndarray:
-    """The positions of the sites that are left when those far from the median are dropped, until none is."""
-    kept = np.arange(len(metres))
+def _without_outliers(places: FloatArray, is_local: bool) -> FloatArray:
+    """The sites that are left when those far from the median are dropped, until none is. They are sorted."""
+    kept, metres = np.lexsort(places.T), _in_space(places, is_local)
     for _ in range(20):
         distances = np.linalg.norm(metres[kept] - np.median(metres[kept], axis=0), axis=1)
         if (is_near := distances <= _OUTLIER * np.median(distances)).all():
             break
         kept = kept[is_near]
-    return kept
+    return places[kept]
 
 
 def _middle(places: FloatArray, is_local: bool) -> tuple[float, float]:
@@ -124,12 +128,12 @@ def _middle(places: FloatArray, is_local: bool) -> tuple[float, float]:
 
 def _spacing(distances: FloatArray, radius: float) -> float | None:
     """From the density within the radius, or that of the seven nearest sites if it holds fewer."""
-    if len(distances) < 2:
+    if len(distances) < 2 or not radius:
         return None
     count = int(np.sum(distances <= radius))
     if count < (least := min(7, len(distances))):
         count, radius = least, float(np.partition(distances, least - 1)[least - 1])
-    return lattice_spacing(count / (math.pi * radius**2))
+    return typical_spacing(count / (math.pi * radius**2))
 
 
 def _rounded(length: float) -> float:

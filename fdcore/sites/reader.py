@@ -13,7 +13,7 @@ from fdcore.sites.formats import readings_of
 from fdcore.sites.formats.archives import read_bytes
 from fdcore.sites.formats.table import as_text, is_blank
 from fdcore.sites.merging import merge
-from fdcore.sites.source import SiteFile, SiteList, counted, listed, quoted, refusal
+from fdcore.sites.source import Account, SiteFile, SiteList, counted, listed, quoted, refusal
 
 
 def read_sites(source: SiteFile, centre: tuple[float, float] | None = None) -> SiteList:
@@ -38,17 +38,18 @@ def read_sites(source: SiteFile, centre: tuple[float, float] | None = None) -> S
         frame, places = frame[is_usable], places[is_usable]
     groups = _enodebs(frame, *cell_keys) if cell_keys else None
     mixed = None if filters.keys() & set(operators) else _mixed(frame, operators, header)
-    return SiteList(
-        places=merge(places, groups, source.merge_within, choice.is_local),
-        is_local=choice.is_local,
+    places = merge(places, groups, source.merge_within, choice.is_local)
+    account = Account(
         checksum=checksum,
         reading=_reading(choice),
         rows=rows,
         selected=len(is_usable),
+        sites=len(places),
         left_out=left_out,
         operators=mixed,
         doubt=choice.doubt,
     )
+    return SiteList(places, choice.is_local, account)
 
 
 def _reading(choice: Choice) -> str:

@@ -63,7 +63,7 @@ SHAPES = {
 def test_every_shape_of_file_gives_the_same_sites_to_the_last_digit(tmp_path, shape):
     sites = read(tmp_path, SHAPES[shape])
     assert np.array_equal(sites.places, PLACES)
-    assert (sites.rows, sites.left_out, sites.doubt) == (4, (), None)
+    assert (sites.account.rows, sites.account.left_out, sites.account.doubt) == (4, (), None)
     assert len(read(tmp_path, SHAPES[shape], where={"OP": " aare "}).places) == 3
 
 
@@ -109,8 +109,8 @@ def test_the_cells_of_one_enodeb_are_one_site_at_their_mean(tmp_path):
     cells += [("GSM", 1, 512, 14.7), ("GSM", 1, 513, 14.8)]
     text = "".join(f"{r},230,{net},7,{cell},0,{lon},50.1,900,5,1,1,2,0\n" for r, net, cell, lon in cells)
     assert read(tmp_path, text).places[:, 0].tolist() == [14.41, 14.5, 14.6, 14.7, 14.8]
-    assert read(tmp_path, text).operators == ("net", ("1", "2"))
-    assert read(tmp_path, text, where={"net": "01", "radio": "lte"}).operators is None
+    assert read(tmp_path, text).account.operators == ("net", ("1", "2"))
+    assert read(tmp_path, text, where={"net": "01", "radio": "lte"}).account.operators is None
 
 
 def test_a_chain_of_distinct_points_is_one_site_at_their_mean(tmp_path):
@@ -129,8 +129,8 @@ def test_rows_that_have_no_place_are_counted_by_cause(tmp_path):
     text = "name,lat,lon\n" + "a,47.1,8.1\n" * 400 + "b,0,0\nc,,\nd,n/a,8\ne,147,8\nf,12,47.1,8.1\n,,\n"
     sites = read(tmp_path, text)
     assert sites.places.tolist() == [[8.1, 47.1]]
-    assert sites.rows == 405
-    assert [line.partition(", such")[0] for line in sites.left_out] == [
+    assert sites.account.rows == 405
+    assert [line.partition(", such")[0] for line in sites.account.left_out] == [
         "1 row with more cells than the header",
         "1 row without coordinates",
         "1 row at 0, 0",
@@ -159,7 +159,7 @@ def test_the_centre_of_the_area_settles_the_order(tmp_path):
     for row in ("{lat},{lon}", "{lon},{lat}"):
         for text in (lines("position", f'"{row}"'), lines("X,Y", row)):
             assert np.array_equal(read(tmp_path, text, centre=(47.4, 8.5)).places, PLACES)
-    assert "x is read as longitude" in read(tmp_path, lines("X,Y", "{lon},{lat}")).doubt
+    assert "x is read as longitude" in read(tmp_path, lines("X,Y", "{lon},{lat}")).account.doubt
 
 
 @pytest.mark.parametrize(

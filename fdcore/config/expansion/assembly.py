@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from fdcore.config.errors import Keys
@@ -12,6 +11,7 @@ from fdcore.config.keys.values import tier_names
 from fdcore.config.syntax.block import Gap, Required, Settings
 from fdcore.config.syntax.declarations import Declaration, declarations
 from fdcore.network import Network, SettingError
+from fdcore.sites.library import SiteLibrary
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ def gaps(network: Settings) -> Iterator[Gap]:
     return below(network, NETWORK, ())
 
 
-def assemble(settings: Settings, folder: Path) -> Network:
-    """The network of settings that have no gaps. Files are relative to `folder`."""
-    located = locate(settings, folder)
+def assemble(settings: Settings, sites: SiteLibrary) -> Network:
+    """The network of settings that have no gaps."""
+    located = locate(settings, sites)
     tiers = {name: settings["tiers"][name] | {"name": _Ready(name)} for name in tier_names(settings)}
-    for name, (sites, density) in located.tiers.items():
-        tiers[name] |= {"layout": _Ready(sites), "density": _Ready(density)}
+    for name, (layout, density) in located.tiers.items():
+        tiers[name] |= {"layout": _Ready(layout), "density": _Ready(density)}
     network: Network = build(settings | {"tiers": tiers, "area": _Ready(located.area)}, NETWORK, settings)
     return network
 

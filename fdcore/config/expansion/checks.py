@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise, product
-from pathlib import Path
 from typing import Any
 
 from fdcore.config.errors import Findings, Keys, did_you_mean, spelled
 from fdcore.config.expansion.assembly import assemble, config_keys, gaps
 from fdcore.config.expansion.layers import leaves, overlap
 from fdcore.config.expansion.points import Grid, Layer, merged
+from fdcore.config.expansion.sites import doubts
 from fdcore.config.keys.values import tier_names
 from fdcore.config.syntax.block import Settings
 from fdcore.config.syntax.document import depth_along
 from fdcore.config.tasks import refusals
 from fdcore.network import Network, SettingError
 from fdcore.network.support import PAPER_MODEL, POISSON_MODEL, unsupported
+from fdcore.sites.library import SiteLibrary
 
 # Tasks tell a number below these keys only as 0, 1 or neither, and see no other number of a Poisson network.
 _DECISIVE_KEYS = ("fd_fraction", "downlink_activity", "self_interference", "noise", "leakage")
@@ -56,7 +57,7 @@ def check_grid(grid: Grid, findings: Findings) -> list[Sample]:
     samples: dict[Any, Sample] = {}
     refused: set[Keys] = set()
     for changes in points:
-        if sample := check_network([*grid.base, *changes], grid.folder, findings, refused):
+        if sample := check_network([*grid.base, *changes], grid.sites, findings, refused):
             kind = _shape(sample.settings), *unsupported(sample.network, PAPER_MODEL)
             samples.setdefault(kind, sample)
     _check_removals(grid.layers(), findings)
@@ -86,7 +87,7 @@ def _distinct(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def check_network(
-    layers: Sequence[Layer], folder: Path, findings: Findings, refused: set[Keys]
+    layers: Sequence[Layer], sites: SiteLibrary, findings: Findings, refused: set[Keys]
 ) -> Sample | None:
     """The network of these layers, if they make one. A place in `refused` is not refused again."""
     settings = merged(layers)
@@ -95,7 +96,7 @@ def check_network(
             _refuse_gap(layers, keys, problem, findings)
         return None
     try:
-        return Sample(layers, settings, assemble(settings, folder))
+        sample = Sample(layers, settings, assemble(settings, sites))
     except SettingError as error:
         keys = config_keys(error.keys, settings)
         blamed = _blame(layers, keys)
@@ -107,6 +108,9 @@ def check_network(
             subject = f"`{spelled(keys)}` " if blamed.skip > len(keys) else ""
             findings.refuse(place, subject + error.problem + (f" (with {where})" if where else ""))
         return None
+    for keys, problem in doubts(settings, sites):
+        findings.warn(sample.place(keys), problem)
+    return sample
 
 
 def _refuse_gap(layers: Sequence[Layer], keys: tuple[str, ...], problem: str, findings: Findings) -> None:

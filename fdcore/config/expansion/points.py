@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from pathlib import Path
 
 from fdcore.config.errors import Keys
 from fdcore.config.expansion.assembly import assemble
@@ -11,6 +10,7 @@ from fdcore.config.expansion.axes import Swept
 from fdcore.config.expansion.layers import merge
 from fdcore.config.sweep import Point
 from fdcore.config.syntax.block import Settings
+from fdcore.sites.library import SiteLibrary
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Grid:
     base: Sequence[Layer]
     swept: Sequence[Swept]
     cases: Mapping[str, Layer]
-    folder: Path  # the config's, which the names of files are relative to
+    sites: SiteLibrary
 
     @property
     def settings(self) -> Settings:
@@ -42,7 +42,7 @@ class Grid:
     def __call__(self) -> Iterator[Point]:
         for name, case in self.cases.items():
             for labels, settings in _expand(self.settings, self.swept, ()):
-                yield Point(name, labels, assemble(merge(settings, case.settings), self.folder))
+                yield Point(name, labels, assemble(merge(settings, case.settings), self.sites))
 
     def layers_by_axis(self, every_value: bool = False) -> list[list[Layer]]:
         """A layer for each swept value. Unless `every_value`, one value stands for the inside of a range."""

@@ -19,6 +19,7 @@ from fdcore.config.syntax.block import Block, Settings
 from fdcore.config.syntax.declarations import Declaration
 from fdcore.config.tasks import FIGURES, SIMULATOR, TASKS, blocks_read, unmodelled
 from fdcore.config.warnings import warn_of_slips
+from fdcore.sites.library import SiteLibrary
 
 
 def size(block: ScenarioBlock) -> int:
@@ -26,7 +27,7 @@ def size(block: ScenarioBlock) -> int:
     return max(len(block.cases), 1) * math.prod(max(count(values), 1) for values in block.sweep.values())
 
 
-def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scenario:
+def resolve_scenario(name: str, config: ConfigBlock, sites: SiteLibrary, findings: Findings) -> Scenario:
     block, at = config.scenarios[name], ("scenarios", name)
     swept = [read_axis(path, values, (*at, "sweep", path), findings) for path, values in block.sweep.items()]
     grid = Grid(
@@ -37,7 +38,7 @@ def resolve_scenario(name: str, config: ConfigBlock, findings: Findings) -> Scen
             for case, layer in block.cases.items()
         }
         or {"": Layer({}, at)},
-        folder=findings.source.absolute().parent,
+        sites=sites,
     )
     for path, axis in zip(block.sweep, swept, strict=True):
         if axis is None:

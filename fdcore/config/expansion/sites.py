@@ -1,12 +1,14 @@
 """The parts of a network that depend on a file: its `area`, and the tiers with `layout: {sites: ...}`."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from fdcore.config.syntax.block import Settings
 from fdcore.network import Area, Hexagonal, SettingError, Sites
-
-_MARGIN = 4  # typical distances between sites
+from fdcore.sites.library import SiteLibrary
+from fdcore.sites.source import MARGIN_SPACINGS, AreaRequest, SiteFile, require_on_earth, typical_spacing
 
 
 @dataclass(frozen=True)
@@ -15,22 +17,62 @@ class Located:
     tiers: dict[str, tuple[Sites, float]] = field(default_factory=dict)  # by name: sites, and sites per m²
 
 
-def locate(settings: Settings, folder: Path) -> Located:
-    """For merged settings with no gaps. Files are relative to `folder`. A fault has the config's keys."""
-    tiers = {name: tier for name, tier in settings["tiers"].items() if tier is not None}
-    for name, tier in tiers.items():
-        if isinstance(layout := tier.get("layout"), dict) and "sites" in layout:
-            raise SettingError(("tiers", name, "layout", "sites"), "cannot be read yet; use another layout")
-    if (area := settings.get("area")) is None:
+def locate(settings: Settings, library: SiteLibrary) -> Located:
+    """For merged settings with no gaps. A fault has the config's keys."""
+    if (request := _request(settings)) is None:
         return Located()
-    if not area.get("radius"):
+    if not request.files:
+        return Located(_area_without_files(request, settings))
+    placement = library.place(request)
+    size, tiers = math.pi * placement.area.extent**2, zip(request.files, placement.tiers, strict=True)
+    return Located(placement.area, {name: (tier.layout, tier.count / size) for (name, _), tier in tiers})
+
+
+def doubts(settings: Settings, library: SiteLibrary) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The warnings about the files of a network that was located, with their keys."""
+    if (request := _request(settings)) and request.files:
+        from fdcore.sites.account import warnings
+
+        for tier, problem in warnings(request, library.place(request)):
+            yield ("tiers", tier, "layout", "sites"), problem
+
+
+def _request(settings: Settings) -> AreaRequest | None:
+    """None for an infinite network."""
+    files = [
+        (name, _site_file(layout["sites"]))
+        for name, tier in settings["tiers"].items()
+        if tier and isinstance(layout := tier.get("layout"), dict) and "sites" in layout
+    ]
+    if (area := settings.get("area")) is None and not files:
+        return None
+    centre, *lengths = map((area or {}).get, ("centre", "radius", "margin"))
+    radius, margin = (None if length is None else float(length) for length in lengths)
+    return AreaRequest(tuple(files), centre and (float(centre[0]), float(centre[1])), radius, margin)
+
+
+def _site_file(setting: str | Settings) -> SiteFile:
+    keys = setting if isinstance(setting, dict) else {"file": setting}
+    keys = {key: value for key, value in keys.items() if value is not None}
+    return SiteFile(
+        path=Path(keys["file"]),
+        where=tuple((column, tuple(values)) for column, values in keys.get("where", {}).items() if values),
+        columns=tuple((key, column) for key, column in keys.get("columns", {}).items() if column is not None),
+        crs=keys.get("crs"),
+        merge_within=float(keys.get("merge_within", SiteFile.merge_within)),
+        sheet=keys.get("sheet"),
+    )
+
+
+def _area_without_files(request: AreaRequest, settings: Settings) -> Area:
+    if not request.radius:
         raise SettingError(("area", "radius"), "is missing; add it, as in `radius: 1 km`")
-    if (margin := area.get("margin")) is None:
+    require_on_earth(request.centre)
+    if (margin := request.margin) is None:
         sparsest = min(
             tier["density"] / 1e6 if "density" in tier else Hexagonal.density(tier["layout"]["hexagonal"])
-            for tier in tiers.values()
+            for tier in settings["tiers"].values()
+            if tier is not None
         )
-        margin = _MARGIN * sparsest**-0.5
-    centre = area.get("centre")
-    centre = centre and (float(centre[0]), float(centre[1]))
-    return Located(Area(centre=centre, radius=float(area["radius"]), margin=float(margin)))
+        margin = MARGIN_SPACINGS * typical_spacing(sparsest)
+    return Area(centre=request.centre, radius=request.radius, margin=margin)

@@ -48,6 +48,7 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
     run = Run(folder, f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}")
     (run.path / "config").mkdir(parents=True)
     (run.path / "config" / sweep.source.name).write_text(sweep.text, encoding="utf-8", newline="")
+    run.sites.write_bytes(pickle.dumps(sweep.sites))
     for job in jobs:
         (run.path / f"{job.name}.pickle").write_bytes(pickle.dumps(job))
     summaries = {

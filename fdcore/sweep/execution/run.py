@@ -48,6 +48,11 @@ class Run:
     def config(self) -> Path:
         return self.path / "config" / str(self.plan["config"])
 
+    @property
+    def sites(self) -> Path:
+        """The sweep's library of sites, pickled, so that no step reads the user's files."""
+        return self.path / "sites.pickle"
+
     @cached_property
     def plan(self) -> dict[str, Any]:
         return read_json(self.path / "plan.json")

@@ -47,6 +47,8 @@ def _provenance(sweep: Sweep) -> dict[str, object]:
         "seed": sweep.seed,
         "scenarios": {scenario.name: scenario.standalone for scenario in sweep.scenarios},
         "text": sweep.text,
+        "site_files": {name: {"sha256": checksum} for name, checksum in sweep.sites.checksums.items()},
+        "sites": sweep.sites.describe(),
         "store_format": FORMAT,
         "method_versions": {name: task.version for name, task in TASKS.items()},
         "versions": {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES}},

@@ -25,7 +25,7 @@ def _code() -> str | None:
 
 def stamp(sweep: Sweep, store: Store) -> str:
     """Changes whenever the outputs might."""
-    return digest(ascii((sweep.text, sweep.source.name, _code(), store.names())))
+    return digest(ascii((sweep.inputs, sweep.source.name, _code(), store.names())))
 
 
 def require_publishable(folder: Folder) -> None:
@@ -69,11 +69,11 @@ class Outputs:
             _put(staging / name, self._root / name)
         for name in old.keys() - new.keys():
             _remove(self._root / name)
-        self._save(Ledger(new, new_stamp, digest(ascii(sweep.text))))
+        self._save(Ledger(new, new_stamp, digest(ascii(sweep.inputs))))
 
     def withdraw_unless_from(self, sweep: Sweep) -> None:
         """After a failed run, outputs of an earlier config would pass for this one's."""
-        if self._ledger.files and self._ledger.config != digest(ascii(sweep.text)):
+        if self._ledger.files and self._ledger.config != digest(ascii(sweep.inputs)):
             for name in self._ledger.files:
                 _remove(self._root / name)
             self._save(Ledger({}))
