@@ -1,5 +1,6 @@
 """Running sweeps in tests: as real commands, or in this process without Snakemake and the report."""
 
+import io
 import json
 import os
 import signal
@@ -9,6 +10,8 @@ import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import pandas as pd
 
 from fdcore.config import parse
 from fdcore.sweep.execution.job import JobRunner
@@ -129,3 +132,10 @@ def wait_for(condition, seconds=300):
 
 def piece_count(out):
     return len(Store(out / "store").names())
+
+
+def solved(folder, network, montecarlo, seed=1, **scenario):
+    """The tables of one scenario, by name, with every digit."""
+    config = {"seed": seed, "network": network, "montecarlo": montecarlo, "scenarios": {"main": scenario}}
+    files = finish(config, folder)[1].items()
+    return {name[:-4]: pd.read_csv(io.BytesIO(text)) for name, text in files}

@@ -44,6 +44,7 @@ TASKS = {
         reads=("scheduling", "montecarlo"),
     ),
     "break_even": Task(DEPLOYMENT_MODEL, rates_from="refined", half_duplex_links=("dl",)),
+    "link_budget": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, reads=("coverage.percentiles", "montecarlo")),
     "drop": Task(DEPLOYMENT_MODEL, FIXED_SLOTS),
 }
 RATE_METHODS = tuple(name for name, task in TASKS.items() if task.is_rate_method)

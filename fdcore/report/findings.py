@@ -8,6 +8,7 @@ import pandas as pd
 from fdcore.network import LINKS
 from fdcore.report.decoupling import uplink_over_coupled
 from fdcore.report.results import Results, best_method
+from fdcore.report.sources import DUPLEX_SOURCES, SOURCES
 from fdcore.report.wording import (
     capital,
     changes,
@@ -25,6 +26,7 @@ from fdcore.sweep.tasks import columns
 from fdcore.sweep.tasks.columns import Table
 
 _MOST_CASES = 4  # that are told one by one
+_WORTH_MENDING = 0.2  # a smaller share of interference plus noise costs under 1 dB
 
 Teller = Callable[[Results, pd.DataFrame], Iterator[str]]
 
@@ -131,6 +133,19 @@ def _break_even(results: Results, frame: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _interference(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    """Each link's largest source. The one to mend first is the largest of those that TDD does not have."""
+    shares = frame.groupby(["link", "slot", "source"], sort=False)["share"]
+    means, ranges, parts = shares.mean(), shares.agg(percents), []
+    for link, slot, source in means.groupby(["link", "slot"], sort=False).idxmax():
+        where = f" of {slot} slots" * (frame["slot"].nunique() > 1)
+        parts.append(f"{SOURCES[source].title} in the {name(link)}{where} ({ranges[link, slot, source]})")
+    yield f"The largest part of interference plus noise is {listing(parts)}."
+    of_duplex = means[means.index.isin(DUPLEX_SOURCES, "source") & (means >= _WORTH_MENDING)]
+    link, _, source = (of_duplex if len(of_duplex) else means).idxmax()
+    yield f"Mend the {name(link)}'s {SOURCES[source].title} first: {SOURCES[source].remedies[link]}."
+
+
 def _stability(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     decided = frame[frame["verdict"] != "undecided"]
     agreeing = int(decided["verdict"].eq(decided["predicted"]).sum())
@@ -162,7 +177,7 @@ def _drop(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     text = f"Of {len(frame):,} BSs dropped, {percent(frame['void_dl'].mean())} have no downlink user"
     if columns.DROP_USERS in results:
         users = results[columns.DROP_USERS]
-        decoupled = users["station_dl"].ne(users["station_ul"]).mean()
+        decoupled = (users["station_dl"] - users["station_ul"]).abs().gt(0).mean()
         text += f"; of {count(len(users), 'user')}, {percent(decoupled)} are decoupled"
     yield text + "."
 
@@ -175,6 +190,7 @@ _TELLERS: list[tuple[Table, Teller]] = [
     (columns.PERCENTILES, _decoupling_gain),
     (columns.COVERAGE, _coverage),
     (columns.DECOUPLING, _decoupling),
+    (columns.INTERFERENCE, _each_case(_interference)),
     (columns.NETWORK_QUEUES, _each_case(_network_queues)),
     (columns.NETWORK_CAPACITY, _network_capacity),
     (columns.STABILITY, _stability),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from fdcore.config import Scenario, Sweep
 from fdcore.network import Network
-from fdcore.report.dimensions import Dimension, Value, assign_slots, of_axis
+from fdcore.report.dimensions import Dimension, Value, assign_slots, evenly, of_axis
 from fdcore.report.wording import METHODS, number, span
 from fdcore.sweep.tables.csv_tables import read_table
 from fdcore.sweep.tasks import columns
@@ -33,6 +34,7 @@ class Results:
     frames: Mapping[str, pd.DataFrame]
     information: str  # "nats" or "bits"
     case_slots: Mapping[Value, int]
+    previous: "Results | None" = None  # of the scenario before
 
     def __contains__(self, table: Table) -> bool:
         return table.name in self.frames
@@ -47,6 +49,13 @@ class Results:
     @cached_property
     def networks(self) -> list[Network]:
         return [point.network for point in self.scenario.points()]
+
+    @cached_property
+    def some_networks(self) -> dict[int, Network]:
+        """By point: a few dozen, spread over the cases, or else over the start of the sweep."""
+        points = self.scenario.points()
+        networks = self.networks if self.scenario.cases[1:] else [p.network for p in islice(points, 200)]
+        return dict(evenly(list(enumerate(networks)), 50))
 
     @cached_property
     def dimensions(self) -> list[Dimension]:
@@ -106,7 +115,7 @@ def best_method(frame: pd.DataFrame) -> str:
 def load(sweep: Sweep, folder: Path) -> list[Results]:
     tables = {name: read_table(sweep, folder, table) for name, table in TABLES.items()}
     slots: dict[Value, int] = {}  # so that a case keeps its colour in every scenario
-    results = []
+    results: list[Results] = []
     for scenario in sweep.scenarios:
         frames = {name: rows[scenario.name] for name, rows in tables.items() if scenario.name in rows}
         for name, frame in frames.items():
@@ -119,7 +128,7 @@ def load(sweep: Sweep, folder: Path) -> list[Results]:
                 source = frames.get(_SAME_SAMPLES[name].name) if name in _SAME_SAMPLES else None
                 frame["converged"] = True if source is None else _converged(frame, source)
         slots = assign_slots(scenario.cases, slots) | slots
-        results.append(Results(scenario, frames, sweep.report.unit, slots))
+        results.append(Results(scenario, frames, sweep.report.unit, slots, results[-1] if results else None))
     return results
 
 

@@ -127,13 +127,22 @@ def break_even_rows(outcome="crosses"):
         yield row(columns.DUPLEX_GAIN, cancellation_db=float(decibels), gain=0.7 + decibels / 300)
 
 
+def link_budget_rows():
+    shares = {"noise": 0.1, "same_link": 0.5, "cross_link": 0.3, "co_site": 0.0, "self": 0.1}
+    for link in LINKS:
+        for source, share in shares.items():
+            yield row(columns.INTERFERENCE, slot="B", link=link, source=source, share=share, ci95=0.01)
+        for level in (5.0, 50.0, 95.0):
+            yield row(columns.COUPLING_LOSS, link=link, percentile=level, loss_db=80 + level / 2, ci95=0.2)
+
+
 def drop_rows(network):
     rng, side = np.random.default_rng(2), 1000.0
     stations = rng.uniform(0, side, (50, 2))
     for number, (x, y) in enumerate(stations.tolist()):
         tier = network.tiers[min(number, len(network.tiers) - 1)].name
         voids = {"void_dl": number % 7 == 1, "void_ul": False}
-        yield row(columns.DROP_STATIONS, station=number, tier=tier, x=x, y=y, side=side, **voids)
+        yield row(columns.DROP_STATIONS, station=number, tier=tier, x=x, y=y, side=side, side_y=side, **voids)
     for x, y in rng.uniform(0, side, (100, 2)).tolist():
         nearest = int(np.hypot(*(stations - (x, y)).T).argmin())
         yield row(columns.DROP_USERS, x=x, y=y, station_dl=nearest, station_ul=nearest)
@@ -147,6 +156,7 @@ def every_row(scenario, network):
         "scheduling": lambda: link_queue_rows(scenario),
         "network_queues": lambda: network_queue_rows(scenario),
         "break_even": break_even_rows,
+        "link_budget": link_budget_rows,
         "drop": lambda: drop_rows(network),
     }
     for task in scenario.tasks:

@@ -4,7 +4,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from fdcore.report.chart import Chart
-from fdcore.report.figures import break_even, drop, link_queues, network_queues, rates, regions
+from fdcore.report.figures import (
+    break_even,
+    drop,
+    link_budget,
+    link_queues,
+    network_queues,
+    propagation,
+    rates,
+    regions,
+)
 from fdcore.report.results import Results
 from fdcore.sweep.tasks import columns
 from fdcore.sweep.tasks.columns import Table
@@ -19,6 +28,8 @@ _AUTOMATIC: dict[Maker, Table] = {
     rates.decoupling_gain: columns.RATES,
     rates.percentiles: columns.PERCENTILES,
     rates.coverage: columns.COVERAGE,
+    link_budget.interference: columns.INTERFERENCE,
+    link_budget.coupling_loss: columns.COUPLING_LOSS,
     regions.regions: columns.REGIONS,
     regions.schemes: columns.BEST_FRACTION,
     regions.sum_rates: columns.SUM_RATES,
@@ -76,4 +87,4 @@ def charts_of(results: Results) -> list[Chart]:
         charts += [
             replace(chart, minor=chart.minor or _AUTOMATIC[maker] in backdrop) for chart in maker(results)
         ]
-    return charts
+    return [*charts, *propagation.laws(results), *propagation.antennas(results)]

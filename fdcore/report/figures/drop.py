@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fdcore.network import LINKS, FloatArray, Link, Network
+from fdcore.network.support import POISSON_MODEL, unsupported
 from fdcore.report import style
 from fdcore.report.chart import Chart, Curve, Look, Mark, Panel, Plate, Scale, Shapes
 from fdcore.report.dimensions import evenly
@@ -20,6 +21,7 @@ _STATIONS_IN_VIEW = 32
 _MOST_USERS = 300
 _MOST_TIER_KEYS = 6
 _PIXELS = 360  # along a side of the grid on which cell borders are traced
+_WEDGE_LENGTH = 0.042  # of the view's width
 _DECOUPLED = style.series(2).colour
 
 _CELL = Look("#8c8c8c", fill=style.WHITE, width=0.5)
@@ -27,62 +29,76 @@ _KEYS = {
     "user": ("User and its link", Look(style.GREY, style.SOLID, "o", width=0.45, size=1.7)),
     "decoupled": ("Decoupled user", Look(_DECOUPLED, style.SOLID, "D", width=0.8, size=2.9)),
     "void": ("Void cell", replace(_CELL, fill="#dcdcdc")),
+    "hot_spot": ("Hot spot", Look("#d9c36a", fill="#fbf3d0", width=0.4)),
+    "unserved": ("User with no BS in reach", Look(style.ALARM, marker="+", size=4)),
 }
 
 
 def drop(results: Results) -> Iterator[Chart]:
     for suffix, where, stations, notes in each_point(results, results[DROP_STATIONS]):
         point = int(stations["point"].iloc[0])
-        network, side = results.networks[point], float(stations["side"].iloc[0])
-        width = min(side, float(np.sqrt(_STATIONS_IN_VIEW / network.densities.sum())))
+        network, size = results.networks[point], floats(stations, "side", "side_y")[0]
+        cells = sum(tier.density * tier.antenna.sectors for tier in network.tiers)
+        across = 2 * network.area.extent if network.area else size.min()
+        width = min(float(across), float(np.sqrt(_STATIONS_IN_VIEW / cells)))
         users = (
             results[DROP_USERS]
             if DROP_USERS in results
             else pd.DataFrame(columns=[*DROP_USERS.columns, "point"])
         )
-        stations, users = _centred(network, stations, users[users["point"] == point], side)
+        users = users[users["point"] == point]
+        if not network.area:
+            stations, users = _centred(network, stations, users, size)
         users = users[(users[["x", "y"]].abs() < width / 2).all(axis=1)]
         if len(users) > _MOST_USERS:
             notes = [*notes, f"Only {_MOST_USERS} of the {len(users):,} users in view are drawn."]
             users = users.iloc[evenly(range(len(users)), _MOST_USERS)]
         looks = _tier_looks(network)
         x, y = (Scale(f"{axis} (m)", limits=(-width / 2, width / 2)) for axis in "xy")
+        has_borders = not unsupported(network, POISSON_MODEL)  # elsewhere, chance and antennas blur them
+        sectored = set(stations.dropna(subset="azimuth_deg")["tier"])
+        near = stations[(stations[["x", "y"]].abs() < width).all(axis=1)]
+        keys = ["user", *["decoupled"] * (has_borders or not network.coupled), *["void"] * has_borders]
+        keys += ["hot_spot"] * bool(network.users.hot_spots) + ["unserved"] * int(
+            users["station_dl"].isna().any()
+        )
         panels = []
         for link in LINKS:
-            marks = [*_cells(network, link, stations, width), *_users(link, stations, users, side)]
-            for tier, look in looks.items():
-                rows = stations[stations["tier"] == tier]
-                for void, fill in ((False, None), (True, style.WHITE)):
-                    spots = floats(rows[rows[f"void_{link}"] == void], "x", "y")
-                    marks.append(Curve(spots[:, 0], spots[:, 1], replace(look, fill=fill)))
+            ground = _cells(network, link, stations, width) if has_borders else _hot_spots(network, near)
+            marks = [*ground, *_users(link, stations, users, size), *_stations(link, near, looks, width)]
             panels.append(Panel(capital(name(link)), x, y, marks))
         legend = [
-            *((f"{tier} BS", look) for tier, look in list(looks.items())[:_MOST_TIER_KEYS]),
-            *_KEYS.values(),
+            *(
+                (f"{tier} sector", _wedge(look)) if tier in sectored else (f"{tier} BS", look)
+                for tier, look in list(looks.items())[:_MOST_TIER_KEYS]
+            ),
+            *(_KEYS[key] for key in keys),
         ]
-        caption = (
-            "Part of one simulated network, centred on a BS of the strongest tier. A hollow BS has no user "
-            "on that link. A decoupled user sends to one BS and listens to another."
-        )
-        if any(rule.random != "none" for rule in network.rules):
+        centre = "the middle of its area" if network.area else "a BS of the strongest tier"
+        caption = f"Part of one simulated network, centred on {centre}."
+        caption += " Each wedge is a sector, and points along its boresight." * bool(sectored)
+        caption += " A hollow BS has no user on that link."
+        caption += " A decoupled user transmits to one BS and receives from another." * ("decoupled" in keys)
+        if has_borders and any(rule.random != "none" for rule in network.rules):
             caption += " Borders ignore the random part of the association, so some links cross them."
         plate = Plate(panels, legend, notes, columns=2, aspect=0.92, is_map=True)
         yield Chart(f"drop{suffix}", f"Cells and links{where}", caption, [DROP_STATIONS, DROP_USERS], plate)
 
 
-def _wrapped(offsets: FloatArray, side: float) -> FloatArray:
-    return (offsets + side / 2) % side - side / 2
+def _wrapped(offsets: FloatArray, size: FloatArray) -> FloatArray:
+    """The shortest way round a torus of that width and height. A finite area's size is NaN."""
+    return offsets if np.isnan(size).any() else (offsets + size / 2) % size - size / 2
 
 
 def _centred(
-    network: Network, stations: pd.DataFrame, users: pd.DataFrame, side: float
+    network: Network, stations: pd.DataFrame, users: pd.DataFrame, size: FloatArray
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Both tables, shifted around the torus."""
     powers = stations["tier"].map({tier.name: tier.power for tier in network.tiers})
     centre = floats(stations, "x", "y")[int(powers.argmax())]
 
     def shifted(rows: pd.DataFrame) -> pd.DataFrame:
-        x, y = _wrapped(floats(rows, "x", "y") - centre, side).T
+        x, y = _wrapped(floats(rows, "x", "y") - centre, size).T
         return rows.assign(x=x, y=y)
 
     return shifted(stations), shifted(users)
@@ -129,10 +145,50 @@ def _cells(network: Network, link: Link, stations: pd.DataFrame, width: float) -
     return marks
 
 
-def _users(link: Link, stations: pd.DataFrame, users: pd.DataFrame, side: float) -> Iterator[Mark]:
+def _arc(radius: float, middle: float, opening: float) -> FloatArray:
+    """Points on a circle around the origin. The angles are in degrees."""
+    angles = np.radians(middle + opening * np.linspace(-0.5, 0.5, 4 + int(opening / 10)))
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _hot_spots(network: Network, stations: pd.DataFrame) -> list[Mark]:
+    if not (spots := network.users.hot_spots):
+        return []
+    sites = stations[stations["tier"] == network.tiers[spots.tier].name].drop_duplicates("site")
+    return [
+        Shapes([site + _arc(spots.radius, 0, 360) for site in floats(sites, "x", "y")], _KEYS["hot_spot"][1])
+    ]
+
+
+def _stations(link: Link, stations: pd.DataFrame, looks: dict[str, Look], width: float) -> Iterator[Mark]:
+    """A marker for each BS, or a wedge if it faces one way."""
+    for tier, look in looks.items():
+        own = stations[stations["tier"] == tier]
+        opening = min(60, 180 / max(len(own) / max(own["site"].nunique(), 1), 1))
+        for void, fill in ((False, None), (True, style.WHITE)):
+            rows = own[own[f"void_{link}"] == void]
+            spots, azimuths = floats(rows, "x", "y"), floats(rows, "azimuth_deg")
+            if np.isnan(azimuths).all():
+                yield Curve(spots[:, 0], spots[:, 1], replace(look, fill=fill))
+                continue
+            arcs = (
+                np.vstack([(0, 0), _arc(_WEDGE_LENGTH * width, azimuth, opening)]) for azimuth in azimuths
+            )
+            yield Shapes(list(map(np.add, spots, arcs)), _wedge(look, fill))
+
+
+def _wedge(look: Look, fill: str | None = None) -> Look:
+    return Look(look.colour, fill=fill or look.colour, width=0.6)
+
+
+def _users(link: Link, stations: pd.DataFrame, users: pd.DataFrame, size: FloatArray) -> Iterator[Mark]:
+    is_served = users["station_dl"].notna()
+    if not is_served.all():
+        yield Curve(floats(users[~is_served], "x"), floats(users[~is_served], "y"), _KEYS["unserved"][1])
+    users = users[is_served]
     is_decoupled = users["station_dl"] != users["station_ul"]
     for key, rows in (("user", users[~is_decoupled]), ("decoupled", users[is_decoupled])):
         look, starts = _KEYS[key][1], floats(rows, "x", "y")
         ends = floats(stations.set_index("station").loc[rows[f"station_{link}"]], "x", "y")
-        yield Shapes(list(np.stack([starts, starts + _wrapped(ends - starts, side)], axis=1)), look)
+        yield Shapes(list(np.stack([starts, starts + _wrapped(ends - starts, size)], axis=1)), look)
         yield Curve(starts[:, 0], starts[:, 1], replace(look, dash=None))

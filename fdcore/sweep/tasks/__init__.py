@@ -2,6 +2,7 @@
 
 from fdcore.sweep.tasks.base import Task
 from fdcore.sweep.tasks.drop import DrawnDrop
+from fdcore.sweep.tasks.link_budget import LinkBudgets
 from fdcore.sweep.tasks.link_queues import LinkQueues
 from fdcore.sweep.tasks.network_queues import NetworkQueues
 from fdcore.sweep.tasks.rates import RATE_METHODS
@@ -11,6 +12,7 @@ TASKS: dict[str, Task] = {
     task.name: task
     for task in (
         *RATE_METHODS.values(),
+        LinkBudgets(),
         DrawnDrop(),
         RateRegions(),
         BreakEven(),

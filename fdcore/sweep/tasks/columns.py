@@ -68,6 +68,18 @@ CELLS = Table(
     "tier_",
 )
 DECOUPLING = Table("decoupling", {"method": TEXT, "share": NUMBER, "ci95": NUMBER}, ("method",), "decoupled_")
+COUPLING_LOSS = Table(
+    "coupling_loss",
+    {"link": TEXT, "percentile": "%", "loss_db": "dB", "ci95": "dB", "converged": FLAG},
+    ("link", "percentile"),
+    "coupling_",
+)
+INTERFERENCE = Table(
+    "interference",
+    {"slot": TEXT, "link": TEXT, "source": TEXT, "share": NUMBER, "ci95": NUMBER, "converged": FLAG},
+    ("slot", "link", "source"),
+    "interference_",
+)
 REGIONS = Table("regions", {"region": TEXT, "ul": RATE, "dl": RATE}, ("region",), "region_", "vertex")
 SUM_RATES = Table(
     "sum_rates",
@@ -197,13 +209,28 @@ NETWORK_MAP = Table(
 )
 DROP_STATIONS = Table(
     "drop_stations",
-    {"station": NUMBER, "tier": TEXT, "x": "m", "y": "m", "void_dl": FLAG, "void_ul": FLAG, "side": "m"},
+    {
+        "station": NUMBER,
+        "tier": TEXT,
+        "x": "m",
+        "y": "m",
+        "void_dl": FLAG,
+        "void_ul": FLAG,
+        "side": "m",
+        "side_y": "m",
+        "site": NUMBER,
+        "azimuth_deg": "°",
+    },
     (),
     "station_",
     "bs",
 )
 DROP_USERS = Table(
-    "drop_users", {"x": "m", "y": "m", "station_dl": NUMBER, "station_ul": NUMBER}, (), "user_", "user"
+    "drop_users",
+    {"x": "m", "y": "m", "station_dl": NUMBER, "station_ul": NUMBER, "in_hot_spot": FLAG},
+    (),
+    "user_",
+    "user",
 )
 
 TABLES = {table.name: table for table in list(globals().values()) if isinstance(table, Table)}

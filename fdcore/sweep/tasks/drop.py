@@ -1,42 +1,74 @@
 """Task `drop`: one small drop with all of its users, to draw."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from fdcore.montecarlo.poisson.population import populate, population_window
-from fdcore.network import FloatArray
-from fdcore.network.identity import canonical, drop_seed, tier_order
+from fdcore.montecarlo.general import population as general
+from fdcore.montecarlo.poisson import population as poisson
+from fdcore.montecarlo.simulate import is_poisson, stream_seed
+from fdcore.network import FloatArray, Network
+from fdcore.network.identity import canonical, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Task, pack, unpack
 from fdcore.sweep.tasks.columns import DROP_STATIONS, DROP_USERS
 from fdcore.sweep.tasks.units import Unit
 
-_STATIONS = 250
+_POISSON_SITES, _GENERAL_SITES = 250, 60  # at least, on the torus
 
 
 class DrawnDrop(Task):
+    """A record holds the torus's size, the cells' places and tiers, the users' places and their cells.
+
+    That of a deployment goes on with each cell's site and boresight, and which users are in a hot spot.
+    """
+
     name = "drop"
     stage = "montecarlo"
 
     def units(self, request: Request) -> list[Unit]:
-        return [self.unit(request.network.geometry(), seed=request.seed)]
+        network = replace(request.network.geometry(), frame="B", subband=Network.subband)
+        return [self.unit(network, seed=request.seed)]
 
     def seconds(self, group: Sequence[Unit]) -> float:
-        return 0.01 + 2e-5 * population_window(group[0].network, _STATIONS).stations
+        network = group[0].network
+        if is_poisson(network):
+            return 0.01 + 2e-5 * poisson.population_window(network, _POISSON_SITES).stations
+        return 0.1 + 1e-5 * sum(general.population_size(network, _GENERAL_SITES))
 
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
-        records = []
-        for unit in units:
-            network = canonical(unit.network)
-            drop = populate(network, np.random.default_rng(drop_seed(network, unit.seed or 0)), _STATIONS)
-            records.append(pack(drop.side, drop.stations, drop.tier, drop.users, list(drop.serving)))
-        return records
+        return [_record(canonical(unit.network), unit.seed or 0) for unit in units]
 
     def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
-        (side,), stations, tiers, users, serving = unpack(record(units[0]))
-        names = [request.network.tiers[tier].name for tier in tier_order(request.network)]
+        size, stations, tiers, users, serving, *more = unpack(record(units[0]))
+        count = len(tiers)
+        sites, boresights, in_hot_spot = more or (
+            np.arange(count),
+            np.zeros(count),
+            np.zeros(len(users) // 2),
+        )
+        ordered = [request.network.tiers[tier] for tier in tier_order(request.network)]
         downlink, uplink = serving.reshape(2, -1).astype(int).tolist()
         busy_dl, busy_ul = set(downlink), set(uplink)
-        for bs, (tier, place) in enumerate(zip(tiers, stations.reshape(-1, 2), strict=True)):
-            yield DROP_STATIONS, (bs, names[int(tier)], *place, bs not in busy_dl, bs not in busy_ul, side)
-        yield from ((DROP_USERS, row) for row in zip(*users.reshape(-1, 2).T, downlink, uplink, strict=True))
+        for cell, place in enumerate(stations.reshape(-1, 2)):
+            tier, voids = ordered[int(tiers[cell])], (cell not in busy_dl, cell not in busy_ul)
+            antenna = tier.antenna
+            faces = antenna.sectors > 1 or antenna.horizontal_deg or antenna.array.columns > 1
+            azimuth = math.degrees(boresights[cell]) % 360 if faces else None
+            yield (
+                DROP_STATIONS,
+                (cell, tier.name, *place, *voids, size[0], size[-1], int(sites[cell]), azimuth),
+            )
+        for place, *cells, is_hot in zip(users.reshape(-1, 2), downlink, uplink, in_hot_spot, strict=True):
+            yield DROP_USERS, (*place, *(cell if cell >= 0 else None for cell in cells), bool(is_hot))
+
+
+def _record(network: Network, seed: int) -> FloatArray:
+    if is_poisson(network):
+        plain = poisson.populate(network, np.random.default_rng(stream_seed(network, seed)), _POISSON_SITES)
+        return pack(plain.side, plain.stations, plain.tier, plain.users, list(plain.serving))
+    drop = general.populate(network, seed, 0, _GENERAL_SITES)
+    size = drop.size if drop.wraps else [math.nan]
+    shared = size, drop.sites[drop.cell_site], drop.cell_tier, drop.users, list(drop.serving)
+    return pack(*shared, drop.cell_site, drop.cell_boresight, drop.in_hot_spot)
