@@ -10,16 +10,19 @@ from scipy.spatial import cKDTree
 
 from fdcore.network import LogNormal
 
-TRIED = 8  # BSs of each tier that a user tries when its bias is random
+
+def tried_stations(network):
+    """How many of each tier's nearest BSs a user compares; the best is all but surely among them."""
+    if all(rule.random == "none" for rule in network.rules):
+        return 1
+    return 40 if any(law.shadowing.sigma_db for law in network.channels) else 8
 
 
 def associate(network, stations, users, rng):
-    """For each link, every user's BS; and the gains from all BSs to user 0, which its choices have seen."""
-    rules, alpha = list(network.rules), network.path_loss_exponent
-    tried = 1 if all(rule.random == "none" for rule in rules) else TRIED
-    scores, choices, typical_gains, offset = ([], []), [], [], 0
+    """Every user's BS on each link; then, as [user, tried], the BSs that it compared and their gains."""
+    rules, alpha, tried = list(network.rules), network.path_loss_exponent, tried_stations(network)
+    scores, choices, gains, offset = ([], []), [], [], 0
     for tier, (places, law) in enumerate(zip(stations, network.channels, strict=True)):
-        typical_gains.append(law.sample(rng, len(places)))
         if not len(places):
             continue
         distance, index = cKDTree(places).query(users, k=list(range(1, min(tried, len(places)) + 1)))
@@ -27,7 +30,7 @@ def associate(network, stations, users, rng):
         if tried > 1:
             random["shadowing"] = law.shadowing.sample(rng, index.size).reshape(index.shape)
             random["gain"] = random["shadowing"] * law.fading.sample(rng, index.size).reshape(index.shape)
-            typical_gains[tier][index[0]] = random["gain"][0]
+            gains.append(random["gain"])
         path_gain = distance**-alpha
         for link, rule in enumerate(rules):
             if isinstance(rule.random, LogNormal):
@@ -37,7 +40,8 @@ def associate(network, stations, users, rng):
         offset += len(places)
     choices, everyone = np.hstack(choices), np.arange(len(users))
     downlink, uplink = (choices[everyone, np.hstack(score).argmax(axis=1)] for score in scores)
-    return downlink, downlink if network.coupled else uplink, np.concatenate(typical_gains)
+    seen = (choices, np.hstack(gains)) if gains else (choices[:, :0], np.empty((len(users), 0)))
+    return downlink, downlink if network.coupled else uplink, *seen
 
 
 def sinr(network, rng, side=5000.0, far_field=False):
@@ -52,47 +56,59 @@ def sinr(network, rng, side=5000.0, far_field=False):
     tier = np.repeat(np.arange(len(by_tier)), [len(places) for places in by_tier])
     power = network.powers[tier]
     users = np.vstack([[0.0, 0.0], scatter(network.users.density)])
-    downlink, uplink, gain = associate(network, by_tier, users, rng)
+    downlink, uplink, compared, seen = associate(network, by_tier, users, rng)
     server, receiver = downlink[0], uplink[0]
 
     radiates = np.bincount(downlink, minlength=len(stations)) > 0
     radiates &= rng.random(len(stations)) < network.downlink_activity
     # Users are in random order, so each cell's first is a uniform pick; user 0 takes its own cell's turn.
     scheduled = np.unique(uplink, return_index=True)[1]
-    sending = np.append(0, scheduled[(scheduled > 0) & (rng.random(len(scheduled)) < network.fd_fraction)])
-    sent = np.full(len(sending), float(network.users.power))
+    active = np.append(0, scheduled[(scheduled > 0) & (rng.random(len(scheduled)) < network.fd_fraction)])
+    user_power = np.full(len(active), float(network.users.power))
     if control := network.users.power_control:
-        path_loss = loss * np.hypot(*(users[sending] - stations[uplink[sending]]).T) ** alpha
-        sent = np.minimum(sent, control.target * path_loss**control.compensation)
+        path_loss = loss * np.hypot(*(users[active] - stations[uplink[active]]).T) ** alpha
+        user_power = np.minimum(user_power, control.target * path_loss**control.compensation)
 
-    def received(watts, gains, senders, place):
-        return watts * gains * np.hypot(*(senders - place).T) ** -alpha / loss
+    def received(watts, gains, transmitters, place):
+        return watts * gains * np.hypot(*(transmitters - place).T) ** -alpha / loss
 
-    def interference(place, own_station, station_gains):
+    def draw(laws):
+        """A gain to each BS, by one law for each tier."""
+        return np.concatenate([law.sample(rng, len(own)) for law, own in zip(laws, by_tier, strict=True)])
+
+    def interference(place, own_station, station_laws, station_gains, user_law, user_gains):
         others = radiates & (np.arange(len(stations)) != own_station)
-        user_gains = network.channel.sample(rng, len(sending) - 1)
         total = received(power[others], station_gains[others], stations[others], place).sum()
-        return total + received(sent[1:], user_gains, users[sending[1:]], place).sum()
+        total += received(user_power[1:], user_gains[1:], users[active[1:]], place).sum()
+        if far_field:
+            mean_gain = np.array([law.moment(1) for law in station_laws])
+            watts = (power * mean_gain[tier])[radiates].sum() + user_power[1:].sum() * user_law.moment(1)
+            edge = quad(lambda angle: (side / 2 / np.cos(angle)) ** (2 - alpha), 0, np.pi / 4)[0]
+            total += watts / side**2 * 8 * edge / (alpha - 2) / loss
+        return total
 
-    far = 0.0
-    if far_field:
-        mean_gain = np.array([law.moment(1) for law in network.channels])
-        watts = (power * mean_gain[tier])[radiates].sum() + sent[1:].sum() * network.channel.moment(1)
-        outside = (
-            8 * quad(lambda angle: (side / 2 / np.cos(angle)) ** (2 - alpha), 0, np.pi / 4)[0] / (alpha - 2)
-        )
-        far = watts / side**2 * outside / loss
+    # A user and a BS have one gain, by the tier's law: the one that association saw, if it looked.
+    gain = draw(network.channels)
+    gain[compared[0]] = seen[0]
+    own_law = network.channels[tier[receiver]]
+    to_receiver = own_law.sample(rng, len(active))
+    user, column = np.nonzero(compared[active] == receiver)
+    to_receiver[user] = seen[active[user], column]
+    # Two BSs follow the stronger one's tier, and two users the network.
+    tiers = zip(network.channels, network.powers, strict=True)
+    station_laws = [law if watts > power[receiver] else own_law for law, watts in tiers]
+    between_users = network.channel.sample(rng, len(active))
 
     epsilon, noise = network.self_interference, network.noise
-    between_stations = np.concatenate(
-        [law.sample(rng, len(places)) for law, places in zip(network.channels, by_tier, strict=True)]
+    at_user = interference(users[0], server, network.channels, gain, network.channel, between_users)
+    at_user += epsilon.user * user_power[0] + noise.user
+    at_station = interference(
+        stations[receiver], receiver, station_laws, draw(station_laws), own_law, to_receiver
     )
-    at_user = interference(users[0], server, gain) + far + epsilon.user * sent[0] + noise.user
-    at_station = interference(stations[receiver], receiver, between_stations) + far
     at_station += epsilon.bs * power[receiver] + noise.bs
     return (
         received(power[server], gain[server], stations[server], users[0]) / at_user,
-        received(sent[0], gain[receiver], stations[receiver], users[0]) / at_station,
+        received(user_power[0], gain[receiver], stations[receiver], users[0]) / at_station,
     )
 
 

@@ -89,13 +89,22 @@ def test_cell_statistics_match_drops_that_hold_every_user(users):
 
 @pytest.mark.parametrize(("alpha", "sigma_db"), [(2.5, 0), (4, 4), (3, 6)])
 def test_the_far_field_has_campbells_mean(alpha, sigma_db):
-    channel, heard = Channel(shadowing=LogNormal(sigma_db)), np.zeros(200_000)
+    channel, interference = Channel(shadowing=LogNormal(sigma_db)), np.zeros(200_000)
     stream = new_stream(np.random.default_rng(1))
-    add_far_field(heard, tabulate((channel,), 1.5, alpha), 0, 3.0, np.array([2.0]), 3.0, stream)
+    add_far_field(
+        interference,
+        np.arange(len(interference)),
+        tabulate((channel,), 1.5, alpha),
+        0,
+        3.0,
+        np.array([2.0]),
+        3.0,
+        stream,
+    )
     mean = 3 * 2 * channel.moment(1) * 2 * math.pi * 1.5 ** (2 - alpha) / (alpha - 2)
     variance = 3 * 4 * channel.moment(2) * math.pi * 1.5 ** (2 - 2 * alpha) / (alpha - 1)
-    assert heard.std() > 0
-    assert abs(heard.mean() - mean) < 4 * math.sqrt(variance / len(heard))
+    assert interference.std() > 0
+    assert abs(interference.mean() - mean) < 4 * math.sqrt(variance / len(interference))
 
 
 def test_with_equal_weights_the_interval_is_students():

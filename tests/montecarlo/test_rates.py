@@ -38,7 +38,10 @@ def test_rates_match_the_reference_simulator(case):
         assert errors_apart(rates[link], case[link], case[f"{link}_ci95"]) < 4
 
 
-@pytest.mark.parametrize("case", reference("extended"))
+BY_SHADOWING_CASES = [case for case in reference("deployments") if "association by shadowing" in case["name"]]
+
+
+@pytest.mark.parametrize("case", reference("extended") + BY_SHADOWING_CASES)
 def test_realistic_networks_match_the_reference_rates_and_coverage(case):
     tally = run(build_network(case["network"]), Goal(0.005, 0, 1e9), seed=1, distribution=True)
     thresholds = 10 ** (np.array(case["thresholds_db"]) / 10)
@@ -113,7 +116,7 @@ def test_a_run_that_reaches_its_cap_is_not_converged():
     assert capped.uplink.ci95 > 1e-4 * capped.uplink.mean
 
 
-def test_a_network_with_nothing_to_hear_is_refused():
+def test_a_network_with_no_interference_and_no_noise_is_refused():
     with pytest.raises(ValueError, match="infinite"):
         montecarlo.rates(paper(downlink_activity=0, fd_fraction=0))
 

@@ -1,4 +1,4 @@
-"""One drop of the network: its BSs, and who sends."""
+"""One drop of the network: its BSs, and who transmits."""
 
 from typing import NamedTuple
 
@@ -6,93 +6,96 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, uniform
-from fdcore.montecarlo.poisson.draws import Draws, Gains, fill_pools
+from fdcore.montecarlo.poisson.association import DOWNLINK, UPLINK, Cells, squared_distances
+from fdcore.montecarlo.poisson.gains import GainDraws, Pools, fill_pools
 from fdcore.montecarlo.poisson.grid import poisson_points, sort_into_tiles
-from fdcore.montecarlo.poisson.near_field import Senders
+from fdcore.montecarlo.poisson.near_field import Transmitters
 from fdcore.montecarlo.poisson.occupancy import Occupancy, occupy
 from fdcore.montecarlo.poisson.radio import Radio, user_power
-from fdcore.montecarlo.poisson.serving import Cells, separation
 from fdcore.montecarlo.poisson.window import Window
-from fdcore.network import BoolArray, FloatArray
+from fdcore.network import BoolArray, FloatArray, IntArray
 
 
 class Drop(NamedTuple):
     cells: Cells
-    draws: Draws
-    non_void: BoolArray  # [link, station]
-    stations: tuple[Senders, Senders]  # as each link's receivers hear them
-    users: Senders
-    woken_power: FloatArray  # [station]: what a void BS radiates once the typical user picks it
+    pools: Pools
+    non_void: BoolArray  # [link, station]: whether it has a user on that link
+    stations: tuple[Transmitters, Transmitters]  # [link]: the BSs that interfere with it
+    users: Transmitters  # the scheduled uplink users
+    user_numbers: IntArray  # [scheduled user]: its number in the pools when it picked its BSs
+    power_if_picked: FloatArray  # [station]: the watts that a void BS radiates once the typical user picks it
 
 
 @kernel
-def place_stations(window: Window, stream: Stream, gains: Gains) -> tuple[Cells, Draws]:
+def place_stations(window: Window, stream: Stream, draws: GainDraws) -> tuple[Cells, Pools]:
     stations, tier = poisson_points(stream, window.densities, window.side)
-    draws = fill_pools(gains)
-    return Cells(stations, tier, window.reach, draws.handicap), draws
+    pools = fill_pools(draws)
+    return Cells(stations, tier, window.reach, pools.inverse_bias), pools
 
 
 @step
-def physical_drop(window: Window, radio: Radio, cells: Cells, draws: Draws, stream: Stream) -> Drop:
+def physical_drop(window: Window, radio: Radio, cells: Cells, pools: Pools, stream: Stream) -> Drop:
     """BSs radiate if they have a downlink user, and each schedules one of its uplink users."""
     occupancy = occupy(cells, window.users, stream)
-    non_void, busy = _busy_densities(cells, occupancy, window.densities, window.non_void)
-    stations, woken_power = _radiating(radio, cells, non_void, busy[0], stream)
-    users = _scheduled(radio, cells, occupancy, non_void, busy[1], stream)
-    return Drop(cells, draws, non_void, (stations, stations), users, woken_power)
+    non_void, densities = _non_void(window, cells, occupancy)
+    stations, power_if_picked = _radiating(radio, cells, non_void, densities[DOWNLINK], stream)
+    users, numbers = _scheduled(radio, cells, occupancy, non_void, densities[UPLINK], stream)
+    return Drop(cells, pools, non_void, (stations, stations), users, numbers, power_if_picked)
 
 
 @step
-def _busy_densities(
-    cells: Cells, occupancy: Occupancy, densities: FloatArray, guess: FloatArray
-) -> tuple[BoolArray, FloatArray]:
-    """[link, station]: who is non-void; and [link, tier]: their density.
+def _non_void(window: Window, cells: Cells, occupancy: Occupancy) -> tuple[BoolArray, FloatArray]:
+    """[link, station]: who is non-void; and [link, tier]: how many of those there are in a tile.
 
-    A tier that is absent from the drop takes the `guess`. The window makes that a rare case or a faint tier.
+    A tier that is absent from the drop takes the window's guess. That is a rare case or a faint tier.
     """
+    tiers = len(window.densities)
     non_void = np.empty((2, len(cells.tier)), np.bool_)
-    busy, counts = np.zeros((2, len(densities))), np.zeros(len(densities))
+    busy, counts = np.zeros((2, tiers)), np.zeros(tiers)
     for station, tier in enumerate(cells.tier):
         counts[tier] += 1
         for link in range(2):
             non_void[link, station] = occupancy.arrival[link, station] < np.inf
             busy[link, tier] += non_void[link, station]
     for link in range(2):
-        for tier in range(len(densities)):
-            share = busy[link, tier] / counts[tier] if counts[tier] else guess[link, tier]
-            busy[link, tier] = densities[tier] * share
+        for tier in range(tiers):
+            share = busy[link, tier] / counts[tier] if counts[tier] else window.non_void[link, tier]
+            busy[link, tier] = window.densities[tier] * share
     return non_void, busy
 
 
 @step
 def _radiating(
     radio: Radio, cells: Cells, non_void: BoolArray, densities: FloatArray, stream: Stream
-) -> tuple[Senders, FloatArray]:
+) -> tuple[Transmitters, FloatArray]:
+    """The BSs as transmitters, and Drop.power_if_picked."""
     count = len(cells.tier)
-    watts, mark, woken_power = np.empty(count), np.empty(count), np.zeros(count)
+    watts, mark, power_if_picked = np.empty(count), np.empty(count), np.zeros(count)
     for station in range(count):
         watts[station], mark[station] = radio.powers[cells.tier[station]], uniform(stream)
-        if not non_void[0, station]:
-            woken_power[station] = watts[station] * (mark[station] < radio.activity)
+        if not non_void[DOWNLINK, station]:
+            power_if_picked[station] = watts[station] * (mark[station] < radio.downlink_activity)
             mark[station] = np.inf
-    return Senders(cells.stations, cells.tier, watts, mark, np.arange(count), densities), woken_power
+    return Transmitters(cells.stations, cells.tier, watts, mark, np.arange(count), densities), power_if_picked
 
 
 @step
 def _scheduled(
     radio: Radio, cells: Cells, occupancy: Occupancy, non_void: BoolArray, busy: FloatArray, stream: Stream
-) -> Senders:
+) -> tuple[Transmitters, IntArray]:
+    """Each cell's first uplink user as a transmitter, and Drop.user_numbers."""
     stations, count = len(cells.tier), 0
-    x, y, owner = np.empty(stations), np.empty(stations), np.empty(stations, np.int64)
+    x, y, serving = np.empty(stations), np.empty(stations), np.empty(stations, np.int64)
     for station in range(stations):
-        x[count], y[count], owner[count] = occupancy.x[station], occupancy.y[station], station
-        count += non_void[1, station]
-    points, cell = sort_into_tiles(x[:count], y[:count], cells.stations.side)
+        x[count], y[count], serving[count] = occupancy.x[station], occupancy.y[station], station
+        count += non_void[UPLINK, station]
+    points, origin = sort_into_tiles(x[:count], y[:count], cells.stations.side)
+    cell, numbers = np.empty(count, np.int64), np.empty(count, np.int64)
     of_cell, mark = np.full(stations, -1), np.empty(count)
     for user in range(count):
-        cell[user], mark[user] = owner[cell[user]], uniform(stream)
-        of_cell[cell[user]] = user
+        cell[user], mark[user] = serving[origin[user]], uniform(stream)
+        of_cell[cell[user]], numbers[user] = user, occupancy.number[cell[user]]
     densities = np.zeros(len(busy) + 1)
     densities[-1] = busy.sum()
-    sent = user_power(radio, separation(cells, cell, points))
-    return Senders(points, np.full(count, len(busy)), sent, mark, of_cell, densities)
+    watts = user_power(radio, squared_distances(cells, cell, points))
+    return Transmitters(points, np.full(count, len(busy)), watts, mark, of_cell, densities), numbers

@@ -81,8 +81,8 @@ def room_for(points: Points) -> Nearby:
 @kernel
 def gather(points: Points, kind: IntArray, reach: FloatArray, tile: int, nearby: Nearby) -> int:
     """List the points that lie within their kind's `reach` of some part of `tile`; returns how many."""
-    x, y, start, side = points
-    near_x, near_y, point = nearby
+    x, y, start, side = points.x, points.y, points.start, points.side
+    near_x, near_y, point = nearby.x, nearby.y, nearby.point
     rings = 0
     for distance in reach:
         rings = max(rings, int(np.ceil(distance)))

@@ -1,4 +1,4 @@
-"""All that a set of receivers hears in a drop: the near field plus the far field."""
+"""The interference at a set of receivers: from BSs and from users, the near field plus the far field."""
 
 import math
 from typing import NamedTuple
@@ -8,77 +8,88 @@ import numpy as np
 from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, fork
-from fdcore.montecarlo.poisson.draws import first_receiver
-from fdcore.montecarlo.poisson.drop import Drop
-from fdcore.montecarlo.poisson.far_field import LOUDEST, add_far_field
+from fdcore.montecarlo.poisson.far_field import STRONGEST, add_far_field
+from fdcore.montecarlo.poisson.gains import PairGains
 from fdcore.montecarlo.poisson.grid import Points
-from fdcore.montecarlo.poisson.near_field import Senders, near_interference
+from fdcore.montecarlo.poisson.near_field import Transmitters, near_interference
 from fdcore.montecarlo.poisson.radio import Radio
 from fdcore.network import FloatArray, IntArray
 
 
-class Listeners(NamedTuple):
-    """Receivers, and the cells whose BS and whose scheduled user each one does not hear."""
+class Interferers(NamedTuple):
+    """The BSs or the users, as a set of receivers sees them."""
 
-    points: Points
-    first: int  # their numbering in the pools of gains
-    station_cell: IntArray
-    user_cell: IntArray
+    transmitters: Transmitters
+    gains: PairGains
+    own_cell: IntArray  # [receiver]: the cell whose transmitter does not interfere there
 
 
 @step
-def interference(
+def total_interference(
     radio: Radio,
-    drop: Drop,
-    stations: Senders,
-    listeners: Listeners,
+    receivers: Points,
+    stations: Interferers,
+    users: Interferers,
     fractions: FloatArray,
     stream: Stream,
 ) -> FloatArray:
-    """[ν, receiver]: interference from BSs and users, for each of the `fractions` of users that send."""
-    points, first, station_cell, user_cell = listeners
-    gain, near, alpha, activity = drop.draws.gain, radio.near, radio.alpha, np.full(1, radio.activity)
-    from_stations = near_interference(stations, activity, points, station_cell, first, gain, near, alpha)
-    first = first_receiver(stream)
-    heard = near_interference(drop.users, fractions, points, user_cell, first, gain, near, alpha)
-    _complete(radio, stations, drop.users, fractions, from_stations[0], heard, fork(stream))
-    return heard
+    """[ν, receiver]: the interference when each of the `fractions` ν of the scheduled users transmits."""
+    activity = np.full(1, radio.downlink_activity)
+    from_stations = near_interference(
+        radio, stations.transmitters, activity, receivers, stations.own_cell, stations.gains
+    )[0]
+    total = near_interference(radio, users.transmitters, fractions, receivers, users.own_cell, users.gains)
+    for group in range(len(users.gains.laws)):
+        _add_far_fields(radio, stations, users, fractions, group, from_stations, total, fork(stream))
+    for row in range(len(fractions)):
+        for receiver in range(len(from_stations)):
+            total[row, receiver] += from_stations[receiver]
+    return total
 
 
 @kernel
-def _complete(
+def _add_far_fields(
     radio: Radio,
-    stations: Senders,
-    users: Senders,
+    stations: Interferers,
+    users: Interferers,
     fractions: FloatArray,
+    group: int,
     from_stations: FloatArray,
-    heard: FloatArray,
+    from_users: FloatArray,
     stream: Stream,
 ) -> None:
-    """Add the BSs' near field and both far fields to `heard`, which holds the users' near field."""
-    # In the plane, senders of power P act like senders of unit power at P^δ·E[H^δ] times the density.
-    delta, tiers, station_crowd = 2 / radio.alpha, len(radio.powers) - 1, 0.0
-    for tier in range(tiers):
-        density = radio.activity * stations.densities[tier]
-        station_crowd += math.pi * density * radio.powers[tier] ** delta * radio.spreads[tier]
-    for tier in range(tiers):
-        density = radio.activity * stations.densities[tier]
-        if density > 0:
-            depth = LOUDEST * radio.powers[tier] ** delta / station_crowd
-            add_far_field(
-                from_stations, radio.far, tier, density, radio.powers[tier : tier + 1], depth, stream
-            )
+    """Add both far fields at the receivers of one group, who share their channel laws.
 
-    mean_square, loudness = 0.0, 0.0
-    for watts in users.power:
-        mean_square += watts * watts / len(users.power)
-        loudness += power(watts, delta) / len(users.power)
+    On the plane, π·λ·P^δ·E[H^δ]·y^-δ transmitters of a kind are received above y, on average (the mapping
+    theorem). The sum of π·λ·P^δ·E[H^δ] over all kinds, their intensity, gives the y of rank STRONGEST.
+    """
+    receivers, count = np.empty(len(from_stations), np.int64), 0
+    for receiver, its_group in enumerate(users.gains.group):
+        receivers[count] = receiver
+        count += its_group == group
+    if not count:
+        return
+    receivers, laws, field = receivers[:count], users.gains.laws[group], radio.far_field
+    delta, tiers, station_intensity = 2 / radio.alpha, len(radio.powers) - 1, 0.0
+    for tier in range(tiers):
+        density = radio.downlink_activity * stations.transmitters.densities[tier]
+        station_intensity += math.pi * density * radio.powers[tier] ** delta * radio.gain_moments[laws[tier]]
+    for tier in range(tiers):
+        density = radio.downlink_activity * stations.transmitters.densities[tier]
+        if density > 0:
+            depth = STRONGEST * radio.powers[tier] ** delta / station_intensity
+            powers = radio.powers[tier : tier + 1]
+            add_far_field(from_stations, receivers, field, laws[tier], density, powers, depth, stream)
+
+    # Under power control, the users' root mean square power sets the depth: the error lies in the variance.
+    powers, law, mean_square, power_moment = users.transmitters.power, laws[tiers], 0.0, 0.0
+    for watts in powers:
+        mean_square += watts * watts / len(powers)
+        power_moment += power(watts, delta) / len(powers)
     start = stream[0]  # each ν draws from the same place, whichever others there are
     for row in range(len(fractions)):
-        density = fractions[row] * users.densities[tiers]
+        density = fractions[row] * users.transmitters.densities[tiers]
         if density > 0:
-            crowd = station_crowd + math.pi * density * loudness * radio.spreads[tiers]
-            depth, stream[0] = LOUDEST * mean_square ** (delta / 2) / crowd, start
-            add_far_field(heard[row], radio.far, tiers, density, users.power, depth, stream)
-        for receiver in range(len(from_stations)):
-            heard[row, receiver] += from_stations[receiver]
+            intensity = station_intensity + math.pi * density * power_moment * radio.gain_moments[law]
+            depth, stream[0] = STRONGEST * mean_square ** (delta / 2) / intensity, start
+            add_far_field(from_users[row], receivers, field, law, density, powers, depth, stream)

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.jit import kernel
-from fdcore.kernels.random import Stream, below, poisson, uniform
-from fdcore.montecarlo.poisson.draws import POOL
+from fdcore.kernels.random import Stream, poisson, uniform
+from fdcore.montecarlo.poisson.association import UPLINK, Cells, candidates, pick
+from fdcore.montecarlo.poisson.gains import first_number
 from fdcore.montecarlo.poisson.grid import room_for
-from fdcore.montecarlo.poisson.serving import Cells, candidates, pick
-from fdcore.network import FloatArray
+from fdcore.network import FloatArray, IntArray
 
-_ROUND = 400.0  # users a tile, on average
+_ROUND = 400.0  # users a tile, on average: 14 for each BS, so that one round fills most cells
 _MOST = 1024  # in one round of one tile: thirty standard deviations above the mean
 
 
@@ -24,13 +24,15 @@ class Occupancy(NamedTuple):
     arrival: FloatArray  # [link, station]: when its first user came; infinite if it is void
     x: FloatArray  # [station]: where its first uplink user is
     y: FloatArray
+    number: IntArray  # [station]: that user's number in the pools of gains
 
 
 @kernel
 def occupy(cells: Cells, users_a_tile: float, stream: Stream) -> Occupancy:
+    """Let users arrive at one a tile in each unit of time, until the time `users_a_tile`."""
     side, stations = cells.stations.side, len(cells.tier)
     arrival = np.full((2, stations), np.inf)
-    first_x, first_y = np.zeros(stations), np.zeros(stations)
+    first_x, first_y, number = np.zeros(stations), np.zeros(stations), np.zeros(stations, np.int64)
     nearby = (room_for(cells.stations), room_for(cells.stations))
     counts = np.empty(2, np.int64)
     x, y, time, serving = np.empty(_MOST), np.empty(_MOST), np.empty(_MOST), np.empty(_MOST, np.int64)
@@ -48,7 +50,7 @@ def occupy(cells: Cells, users_a_tile: float, stream: Stream) -> Occupancy:
                 continue
             open_tiles[still_open] = tile
             still_open += 1
-            users, first = min(poisson(stream, span), _MOST), below(stream, POOL)
+            users, first = min(poisson(stream, span), _MOST), first_number(stream)
             for user in range(users):
                 x[user], y[user] = tile % side + uniform(stream), tile // side + uniform(stream)
                 time[user] = now + span * uniform(stream)
@@ -58,7 +60,8 @@ def occupy(cells: Cells, users_a_tile: float, stream: Stream) -> Occupancy:
                     station = serving[user]
                     if time[user] < arrival[link, station]:
                         arrival[link, station] = time[user]
-                        if link == 1:
+                        if link == UPLINK:
                             first_x[station], first_y[station] = x[user], y[user]
+                            number[station] = first + user
         now += span
-    return Occupancy(arrival, first_x, first_y)
+    return Occupancy(arrival, first_x, first_y, number)

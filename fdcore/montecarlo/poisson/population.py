@@ -6,11 +6,11 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import new_stream
-from fdcore.montecarlo.poisson.draws import Pool, first_receiver, gain_sampler, slot
+from fdcore.montecarlo.poisson.association import associate, squared_distances
 from fdcore.montecarlo.poisson.drop import place_stations
+from fdcore.montecarlo.poisson.gains import Pool, first_number, gain_sampler, pool_entry
 from fdcore.montecarlo.poisson.grid import poisson_points
 from fdcore.montecarlo.poisson.radio import radio_of, user_power
-from fdcore.montecarlo.poisson.serving import associate, separation
 from fdcore.montecarlo.poisson.window import Window, choose_window
 from fdcore.network import BeyondLimitsError, FloatArray, IntArray, Network, PerLink
 
@@ -18,11 +18,11 @@ MAX_USERS = 3_000_000
 
 
 @kernel
-def _slots(users: IntArray, stations: IntArray) -> IntArray:
-    slots = np.empty(len(users), np.int64)
+def _entries(users: IntArray, stations: IntArray) -> IntArray:
+    entries = np.empty(len(users), np.int64)
     for pair in range(len(users)):
-        slots[pair] = slot(users[pair], stations[pair])
-    return slots
+        entries[pair] = pool_entry(users[pair], stations[pair])
+    return entries
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Population:
     def shadowing(self, users: IntArray, stations: IntArray) -> FloatArray:
         """The shadowing between users and BSs, as association saw it. The index arrays broadcast."""
         users, stations = np.broadcast_arrays(users, stations)
-        slots = _slots(self._first + users.flatten(), stations.flatten()).reshape(users.shape)
-        return self._shadowing[self.tier[stations], slots].astype(np.float64)
+        entries = _entries(self._first + users.flatten(), stations.flatten()).reshape(users.shape)
+        return self._shadowing[self.tier[stations], entries].astype(np.float64)
 
 
 def population_window(network: Network, stations: float) -> Window:
@@ -59,9 +59,9 @@ def population_window(network: Network, stations: float) -> Window:
 def populate(network: Network, rng: np.random.Generator, stations: float) -> Population:
     """Drop about `stations` BSs, or more if association needs the room, and associate every user."""
     window = population_window(network, stations)
-    cells, draws = place_stations(window, new_stream(rng), gain_sampler(network)(rng))
+    cells, pools = place_stations(window, new_stream(rng), gain_sampler(network)(rng))
     users, _ = poisson_points(new_stream(rng), np.array([window.users]), window.side)
-    first = first_receiver(new_stream(rng))
+    first = first_number(new_stream(rng))
     downlink, uplink = associate(cells, users, first)
     return Population(
         side=window.side * window.tile,
@@ -69,7 +69,7 @@ def populate(network: Network, rng: np.random.Generator, stations: float) -> Pop
         tier=cells.tier,
         users=window.tile * np.column_stack([users.x, users.y]),
         serving=PerLink(downlink, uplink),
-        user_power=user_power(radio_of(network, window), separation(cells, uplink, users)),
-        _shadowing=draws.shadowing,
+        user_power=user_power(radio_of(network, window), squared_distances(cells, uplink, users)),
+        _shadowing=pools.shadowing,
         _first=first,
     )

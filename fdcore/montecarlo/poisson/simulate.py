@@ -6,14 +6,15 @@ import numpy as np
 
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import Stream, new_stream
-from fdcore.montecarlo.poisson.draws import Gains, gain_sampler
 from fdcore.montecarlo.poisson.drop import physical_drop, place_stations
+from fdcore.montecarlo.poisson.gains import GainDraws, gain_sampler
 from fdcore.montecarlo.poisson.idealized import assumed_activity, idealized_drop
-from fdcore.montecarlo.poisson.radio import Radio, radio_of
-from fdcore.montecarlo.poisson.typical import measure
+from fdcore.montecarlo.poisson.measurement import measure
+from fdcore.montecarlo.poisson.radio import Radio, loss_at_a_tile, radio_of
 from fdcore.montecarlo.poisson.window import Window, choose_window
 from fdcore.montecarlo.tally import Variants, empty_tallies, tally_drop
 from fdcore.network import LINKS, FloatArray, Network
+from fdcore.network.support import PAPER_MODEL, POISSON_MODEL, require_support
 
 
 def simulate_drops(
@@ -30,20 +31,23 @@ def simulate_drops(
     `margin` scales the window and the near field, to show that they do not matter.
     """
     network = variants[0].geometry()
+    method = "montecarlo_idealized" if idealized else "the Poisson simulator"
+    for variant in variants:
+        require_support(variant, PAPER_MODEL if idealized else POISSON_MODEL, method)
     window = choose_window(network, margin)
-    radio, sample_gains = radio_of(network, window), gain_sampler(network)
+    radio, sample_gains = radio_of(network, window, idealized), gain_sampler(network)
     assumed = assumed_activity(network) if idealized else np.empty((2, 0))
-    watt = network.path_loss_at_1m * window.tile**network.path_loss_exponent
+    loss = loss_at_a_tile(network, window)
     differences = Variants(
         *np.unique([float(variant.fd_fraction) for variant in variants], return_inverse=True),
-        epsilon=watt * np.array([[v.self_interference.of(link) for link in LINKS] for v in variants]),
-        noise=watt * np.array([[v.noise.of(link) for link in LINKS] for v in variants]),
+        epsilon=loss * np.array([[v.self_interference.of(link) for link in LINKS] for v in variants]),
+        noise=loss * np.array([[v.noise.of(link) for link in LINKS] for v in variants]),
     )
     tallies = empty_tallies(len(variants), len(network.tiers), distribution)
     for number in drops:
         rng = np.random.default_rng([seed, number])
-        chance = new_stream(rng), sample_gains(rng), new_stream(rng), new_stream(rng)
-        _simulate_drop(tallies, differences, window, radio, assumed, *chance)
+        randomness = new_stream(rng), sample_gains(rng), new_stream(rng), new_stream(rng)
+        _simulate_drop(tallies, differences, window, radio, assumed, *randomness)
     return list(tallies)
 
 
@@ -55,15 +59,15 @@ def _simulate_drop(
     radio: Radio,
     assumed: FloatArray,
     placing: Stream,
-    gains: Gains,
-    sending: Stream,
+    draws: GainDraws,
+    scheduling: Stream,
     measuring: Stream,
 ) -> None:
     """A whole drop in one call: on each return to Python a thread may sleep until it gets the GIL."""
-    cells, draws = place_stations(window, placing, gains)
+    cells, pools = place_stations(window, placing, draws)
     if assumed.size:
-        drop = idealized_drop(window, radio, cells, draws, assumed, sending)
+        drop = idealized_drop(window, radio, cells, pools, assumed, scheduling)
     else:
-        drop = physical_drop(window, radio, cells, draws, sending)
+        drop = physical_drop(window, radio, cells, pools, scheduling)
     samples = measure(radio, drop, variants.fractions, measuring)
     tally_drop(tallies, variants, len(window.densities), cells.tier, drop.non_void, samples)

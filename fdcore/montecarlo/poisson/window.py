@@ -16,6 +16,8 @@ _NEAR_STATIONS = 32  # at least this many BSs lie in a receiver's near field, on
 _TILE_STATIONS = 28  # about; they fill the lanes of one vector loop
 _LEAST_STATIONS = 2000  # a smaller drop would spend its time on setting up
 _MISS = 1e-4  # the chance that a user's best BS lies beyond a tier's reach
+_MISS_IN_A_TIER = 0.003  # the same among one tier's users, however few they are
+_FILLING_LOAD = 30  # users a cell that leave few void: (1 + 30/3.5)^-3.5 = 4·10⁻⁴ by the paper's formula
 
 
 class Window(NamedTuple):
@@ -37,49 +39,58 @@ class Window(NamedTuple):
 
 
 def mean_load_activity(network: Network, link: Link) -> FloatArray:
-    """1 - exp(-users a cell): the non-void share if all of a tier's cells were equally large."""
-    pull = network.bias_moments(link, network.delta)
-    return np.asarray(-np.expm1(-network.users.density * pull / np.sum(network.densities * pull)))
+    """[tier]: 1 - exp(-L), the non-void share if all of a tier's cells were equally large.
+
+    A cell holds L = μ·E[ψ^δ]/Σλ·E[ψ^δ] users on average, for the user density μ.
+    """
+    moments = network.bias_moments(link, network.delta)
+    return np.asarray(-np.expm1(-network.users.density * moments / np.sum(network.densities * moments)))
 
 
 def _reach(network: Network, link: Link) -> FloatArray:
-    """The distance in metres within which each tier's winners lie.
+    """[tier]: the distance in metres beyond which a user's best BS lies with a chance of at most _MISS.
 
-    A winner has π·r²·Σλ·E[ψ^δ] = E·ψ^δ, with E exponential and ψ weighted by ψ^δ (Lemma 2).
+    The best BS has π·r²·Σλ·E[ψ^δ] = X·ψ^δ, with X exponential and the law of ψ weighted by ψ^δ (the paper's
+    Lemma 2). The search raises the left side in steps of 5%.
     """
     rule, delta = network.rules[link], network.delta
-    pull = network.densities * network.bias_moments(link, delta)
-    radii = []
-    for weight, channel, share in zip(rule.weights, network.channels, pull / pull.sum(), strict=True):
+    intensities = network.densities * network.bias_moments(link, delta)
+    intensity, radii = intensities.sum(), []
+    for weight, channel, share in zip(rule.weights, network.channels, intensities / intensity, strict=True):
         random, mass = gain_histogram(rule.random_law(channel))
-        spread = random**delta
-        mass = mass * spread / np.sum(mass * spread)
-        allowed = min(_MISS / share, 0.003)
+        stretch = random**delta
+        mass = mass * stretch / np.sum(mass * stretch)
+        allowed = min(_MISS / share, _MISS_IN_A_TIER)
         area = 1.0
-        while np.sum(mass * np.exp(-area / spread)) > allowed:
+        while np.sum(mass * np.exp(-area / stretch)) > allowed:
             area *= 1.05
-        radii.append(math.sqrt(area * weight**delta / (math.pi * pull.sum())))
+        radii.append(math.sqrt(area * weight**delta / (math.pi * intensity)))
     return np.array(radii)
 
 
 def _least_area(network: Network) -> float:
     """The area in m² that measures each tier's activity well enough for the far field.
 
-    The far field scales with the non-void shares of the same drop. Their noise biases a rate in proportion
-    to the far field's weight over the count of radiating BSs, in units of the loudest kind.
+    The far field scales with the non-void shares of the same drop. Measured on n transmitters, they have a
+    relative variance of up to 1/n, which biases a rate by about w²/(2n). Here w = _NEAR_STATIONS^(1 - α/2)
+    is the order of the far field's share in the interference. So n = 4096·w² holds the bias near 10⁻⁴, and
+    256 more keep a drop from being nearly empty where w is small. BSs count by their P^δ·E[H^δ], in units of
+    the strongest tier's; the scheduled users must reach the same number. validation/bias.py tests the rule.
     """
     delta = network.delta
-    loudness = network.powers**delta * [channel.moment(delta) for channel in network.channels]
-    heard = np.sum(network.densities * mean_load_activity(network, "dl") * loudness)
-    senders = np.sum(network.densities * mean_load_activity(network, "ul"))
+    strength = network.powers**delta * [channel.moment(delta) for channel in network.channels]
+    radiating = np.sum(network.densities * mean_load_activity(network, "dl") * strength)
+    scheduled = np.sum(network.densities * mean_load_activity(network, "ul"))
     far_weight = _NEAR_STATIONS ** (1 - 1 / delta)
-    return float((256 + 4096 * far_weight**2) * max(loudness.max() / heard, 1 / senders))
+    return float((256 + 4096 * far_weight**2) * max(strength.max() / radiating, 1 / scheduled))
 
 
 def _arrival_density(network: Network) -> float:
-    """All users, or as many as give each cell of the least attractive tier 30 of them."""
-    pulls = [network.bias_moments(link, network.delta) for link in LINKS]
-    enough = max(30 * float(np.sum(network.densities * pull) / pull.min()) for pull in pulls)
+    """All users, or as many as give each cell of the least attractive tier _FILLING_LOAD."""
+    by_link = [network.bias_moments(link, network.delta) for link in LINKS]
+    enough = max(
+        _FILLING_LOAD * float(np.sum(network.densities * moments) / moments.min()) for moments in by_link
+    )
     return min(network.users.density, enough)
 
 

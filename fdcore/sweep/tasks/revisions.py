@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fdcore.network import Channel, Network, NoFading
-
-_CONSTANT = Channel(NoFading())
+from fdcore.montecarlo.poisson.pairs import SINGLE_PRECISION_ALPHA, gains_depend_on_station
+from fdcore.network import Network
 
 
 @dataclass(frozen=True)
@@ -16,16 +15,12 @@ class Revision:
     affects: Callable[[Network], bool] = lambda _: True
 
 
-def _pairs_had_two_gains(network: Network) -> bool:
-    """Whether association sees a random gain, or a tier's fading or shadowing differs from the network's."""
-    return any(channel != network.channel for channel in network.channels) or any(
-        rule.random in ("shadowing", "gain") and rule.random_law(network.channel) != _CONSTANT
-        for rule in network.rules
-    )
-
-
 ONE_GAIN_A_PAIR = Revision(
     "a user and a base station now have one gain for association, signal and interference, "
     "by that tier's fading and shadowing",
-    _pairs_had_two_gains,
+    gains_depend_on_station,
+)
+STEEP_PATH_LOSS = Revision(
+    f"the interference of a very near transmitter was cut off at α above {SINGLE_PRECISION_ALPHA:g}",
+    lambda network: network.path_loss_exponent > SINGLE_PRECISION_ALPHA,
 )

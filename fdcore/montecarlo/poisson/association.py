@@ -1,4 +1,4 @@
-"""Association: which BS each user picks."""
+"""Association: each user picks the BS with the largest ψ·r^-α, which is that with the least r²·ψ^-δ."""
 
 from typing import NamedTuple
 
@@ -7,25 +7,29 @@ import numpy as np
 from fdcore.kernels.fastmath import fma
 from fdcore.kernels.jit import inline, kernel
 from fdcore.kernels.lanes import LANES, lanes
-from fdcore.montecarlo.poisson.draws import Pool, slot
+from fdcore.montecarlo.poisson.gains import Pool, pool_entry
 from fdcore.montecarlo.poisson.grid import Nearby, Points, gather, room_for, squared_distance
 from fdcore.network import FloatArray, IntArray
+
+DOWNLINK, UPLINK = 0, 1  # along any axis of links, as in LINKS
+_ANY_DISTANCE = 1e9
 
 
 class Cells(NamedTuple):
     """The BSs of a drop and all that decides their cells."""
 
     stations: Points
-    tier: IntArray
-    reach: FloatArray  # [link, tier]
-    handicap: Pool  # [link, tier, slot]
+    tier: IntArray  # [station]
+    reach: FloatArray  # [link, tier]: how far a user looks for a BS
+    inverse_bias: Pool  # [link, tier, entry]: ψ^-δ
 
 
 @inline
 def candidates(cells: Cells, link: int, tile: int, nearby: Nearby) -> int:
-    """List the BSs that a user in `tile` may pick; returns how many."""
+    """List the BSs that a user in `tile` may pick, or all if none is in reach; returns how many."""
     count = gather(cells.stations, cells.tier, cells.reach[link], tile, nearby)
-    return count or gather(cells.stations, cells.tier, np.full(len(cells.reach[link]), 1e9), tile, nearby)
+    tiers = cells.reach.shape[1]
+    return count or gather(cells.stations, cells.tier, np.full(tiers, _ANY_DISTANCE), tile, nearby)
 
 
 @kernel
@@ -41,7 +45,7 @@ def pick(
     serving: IntArray,
 ) -> None:
     """Fill `serving` for the users of `tile` at x, y, numbered from `first`, from `count` candidates."""
-    handicap, tier = cells.handicap, cells.tier
+    inverse_bias, tier = cells.inverse_bias, cells.tier
     row, column = divmod(tile, cells.stations.side)
     here_x, here_y, least, best = lanes(np.float32), lanes(np.float32), lanes(np.float32), lanes(np.int32)
     for begin in range(0, len(x), LANES):
@@ -51,10 +55,10 @@ def pick(
             least[lane], best[lane] = np.inf, 0
         for j in range(count):
             station, station_x, station_y = nearby.point[j], nearby.x[j], nearby.y[j]
-            kind, entry = tier[station], slot(first + begin, station)
+            its_tier, entry = tier[station], pool_entry(first + begin, station)
             for lane in range(LANES):
                 dx, dy = here_x[lane] - station_x, here_y[lane] - station_y
-                cost = fma(dx, dx, dy * dy) * handicap[link, kind, np.uint64(entry + lane)]
+                cost = fma(dx, dx, dy * dy) * inverse_bias[link, its_tier, np.uint64(entry + lane)]
                 best[lane] = np.int32(station) if cost < least[lane] else best[lane]
                 least[lane] = cost if cost < least[lane] else least[lane]
         for lane in range(min(LANES, len(x) - begin)):
@@ -76,8 +80,8 @@ def associate(cells: Cells, users: Points, first: int) -> IntArray:
 
 
 @kernel
-def separation(cells: Cells, station: IntArray, users: Points) -> FloatArray:
-    """Squared distances from users to the given BSs."""
+def squared_distances(cells: Cells, station: IntArray, users: Points) -> FloatArray:
+    """[user]: the squared distance to its `station`."""
     squared = np.empty(len(station))
     for user, bs in enumerate(station):
         dx, dy = users.x[user] - cells.stations.x[bs], users.y[user] - cells.stations.y[bs]

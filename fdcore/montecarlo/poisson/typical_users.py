@@ -14,37 +14,39 @@ import numpy as np
 from fdcore.kernels.fastmath import power
 from fdcore.kernels.jit import kernel, step
 from fdcore.kernels.random import Stream, uniform
-from fdcore.montecarlo.poisson.draws import first_receiver
+from fdcore.montecarlo.poisson.association import Cells, associate, squared_distances
+from fdcore.montecarlo.poisson.gains import first_number
 from fdcore.montecarlo.poisson.grid import Points, sort_into_tiles
-from fdcore.montecarlo.poisson.serving import Cells, associate, separation
 from fdcore.network import FloatArray, IntArray
 
 # Even places a tile, and places around each BS. A downlink sample needs its own sum of interference, so a
 # tile's samples just fill one set of lanes; uplink samples share their BS's sum, and are cheap.
 _MIXTURES = ((21, 0.25), (64, 2.0))  # downlink, uplink
 
-# Around a BS, r² (in tiles) has a density proportional to 1/(r² + _INNER) up to _OUTER.
+# Around a BS, r² (in tiles) has a density proportional to 1/(r² + _INNER) up to _OUTER: even in log r,
+# from a thousandth of the usual distance to a BS, which is 0.1, to half of it.
 _INNER, _OUTER = 1e-8, 3e-3
 _SPAN = math.log1p(_OUTER / _INNER)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Places(NamedTuple):
+class TypicalUsers(NamedTuple):
     points: Points
-    first: int  # their numbering in the pools of gains
-    serving: IntArray  # [link, place]
-    squared: FloatArray  # the squared distance to the BS of the link that they sample
+    first: int  # the first one's number in the pools of gains
+    serving: IntArray  # [link, user]
+    squared_distance: FloatArray  # to the BS of the link that they sample
     weight: FloatArray
 
 
 @step
-def place_users(cells: Cells, link: int, stream: Stream) -> Places:
+def place_typical_users(cells: Cells, link: int, stream: Stream) -> TypicalUsers:
+    """The typical users that sample one link of a drop."""
     even, around = _MIXTURES[link]
-    (points, centre), first = _scatter(cells.stations, even, around, stream), first_receiver(stream)
+    (points, centre), first = _scatter(cells.stations, even, around, stream), first_number(stream)
     serving = associate(cells, points, first)
     own = serving[link]
-    squared = separation(cells, own, points)
-    return Places(points, first, serving, squared, _weights(squared, centre, own, even, around))
+    squared = squared_distances(cells, own, points)
+    return TypicalUsers(points, first, serving, squared, _weights(squared, centre, own, even, around))
 
 
 @kernel
@@ -67,6 +69,7 @@ def _scatter(stations: Points, even: int, around: float, stream: Stream) -> tupl
         x[i], y[i] = stations.x[centres[i]] + radius * east, stations.y[centres[i]] + radius * north
         x[i] += side if x[i] < 0 else -side if x[i] >= side else 0
         y[i] += side if y[i] < 0 else -side if y[i] >= side else 0
+        # Turn by the angle of a 3-4-5 triangle, an irrational share of the circle.
         east, north = -0.6 * east - 0.8 * north, 0.8 * east - 0.6 * north
     for tile in range(side * side):
         (row, column), shift, height = divmod(tile, side), uniform(stream), uniform(stream)
@@ -84,6 +87,10 @@ def _scatter(stations: Points, even: int, around: float, stream: Stream) -> tupl
 def _weights(
     squared: FloatArray, centre: IntArray, serving: IntArray, even: int, around: float
 ) -> FloatArray:
+    """1/(even + around/(π·_SPAN·(r² + _INNER))), the inverse of the samples' density a tile.
+
+    A place that was drawn around another BS than the one that serves it weighs nothing.
+    """
     weight = np.empty(len(squared))
     for i in range(len(squared)):
         close = around / (math.pi * _SPAN * (squared[i] + _INNER)) if squared[i] < _OUTER else 0.0
