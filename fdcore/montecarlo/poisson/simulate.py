@@ -14,7 +14,6 @@ from fdcore.montecarlo.poisson.radio import Radio, loss_at_a_tile, radio_of
 from fdcore.montecarlo.poisson.window import Window, choose_window
 from fdcore.montecarlo.tally import Variants, empty_tallies, tally_drop
 from fdcore.network import LINKS, FloatArray, Network
-from fdcore.network.support import PAPER_MODEL, POISSON_MODEL, require_support
 
 
 def simulate_drops(
@@ -31,9 +30,6 @@ def simulate_drops(
     `margin` scales the window and the near field, to show that they do not matter.
     """
     network = variants[0].geometry()
-    method = "montecarlo_idealized" if idealized else "the Poisson simulator"
-    for variant in variants:
-        require_support(variant, PAPER_MODEL if idealized else POISSON_MODEL, method)
     window = choose_window(network, margin)
     radio, sample_gains = radio_of(network, window, idealized), gain_sampler(network)
     assumed = assumed_activity(network) if idealized else np.empty((2, 0))

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from fdcore.network.frames import Slot, frame_means, only_slot, slots
 from fdcore.network.identity import canonical, rounded, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task, pack, unpack
 from fdcore.sweep.tasks.columns import CELLS, COVERAGE, DECOUPLING, PERCENTILES, RATE_RATIOS, RATES
-from fdcore.sweep.tasks.revisions import Revision
+from fdcore.sweep.tasks.revisions import ONE_GAIN_A_PAIR, STEEP_PATH_LOSS, Revision
 from fdcore.sweep.tasks.units import Unit
 
 Distribution = tuple[list[Estimate], list[Estimate]]  # coverage, and percentiles of ln(1 + SINR)
@@ -200,6 +200,7 @@ class MonteCarlo(RateMethod):
     """A slot has one unit. With a `coverage` block it keeps the whole distribution, for any threshold."""
 
     name = "montecarlo"
+    revisions: ClassVar[tuple[Revision, ...]] = (ONE_GAIN_A_PAIR, STEEP_PATH_LOSS)
     stage = "montecarlo"
     threaded = True
     schedule = SCHEDULE
@@ -246,7 +247,7 @@ class MonteCarlo(RateMethod):
 
 class Idealized(MonteCarlo):
     name = "montecarlo_idealized"
-    revisions = (Revision("the idealized simulation has changed its random draws"),)
+    revisions = (Revision("the idealized simulation has changed its random draws"), STEEP_PATH_LOSS)
     idealized = True
 
 
