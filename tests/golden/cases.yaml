@@ -1,0 +1,100 @@
+# The networks whose results are recorded in tests/reference/golden. They are small, and between them they
+# use every setting. Add cases freely, but change none: its digits would move.
+network:
+  tiers:
+    macro: {density: 8, power: 10 W}
+    small: {density: 20, power: 1 W, bias: 3 dB}
+  users: {density: 60, power: 200 mW}
+
+x-impaired: &impaired
+  path_loss_exponent: 3.7
+  path_loss_at_1m: 30 dB
+  noise: {user: -95 dBm, bs: -100 dBm}
+  self_interference: {user: -110 dB, bs: -120 dB}
+x-partly-active: &partly_active
+  <<: *impaired
+  fd_fraction: 0.6
+  downlink_activity: 0.7
+x-own-channels: &own_channels
+  tiers: {macro: {shadowing: 5 dB, fading: {rician: 4}}, small: {fading: {nakagami: 2}}}
+x-by-shadowing: &by_shadowing
+  shadowing: 4 dB
+  association: {downlink: {weights: {macro: 10}, random: shadowing}, uplink: downlink}
+x-random-bias: &random_bias
+  association: {downlink: {weights: {macro: 5}, random: {lognormal: 3 dB}}, uplink: {random: {lognormal: 2 dB}}}
+x-power-control: &power_control
+  users: {power_control: {target: -80 dBm, compensation: 0.8}}
+
+scenarios:
+  rates:
+    tasks: [bound, refined, montecarlo, montecarlo_idealized]
+    cases:
+      plain: {}
+      partly active: *partly_active
+      coupled, shadowed: {association: coupled, shadowing: 6 dB, fading: {nakagami: 2}}
+      nearest, half duplex: {association: nearest, fading: none, fd_fraction: 0}
+      one tier, TDD uplink: {tiers: {macro: null}, fading: {rician: 3}, downlink_activity: 0}
+      random bias: *random_bias
+      droa: {association: droa}
+      by shadowing: *by_shadowing
+      own channels: *own_channels
+
+  distribution:
+    network: *impaired
+    tasks: [bound, refined, montecarlo, montecarlo_idealized]
+    coverage: {thresholds_db: [-5, 10], percentiles: [5, 50]}
+
+  simulated:
+    tasks: [montecarlo]
+    cases:
+      power control: {<<: [*impaired, *power_control]}
+      crowded: {users: {density: 900}}
+      more stations than a pool of gains: {path_loss_exponent: 2.6, tiers: {macro: {density: 2}}}
+
+  steep:
+    tasks: [bound, montecarlo, montecarlo_idealized]
+    cases:
+      single precision: {path_loss_exponent: 12}
+      double precision: {path_loss_exponent: 16}
+
+  drop:
+    tasks: [drop]
+    cases:
+      plain: {}
+      droa: {association: droa, <<: *own_channels}
+      random bias: *random_bias
+
+  built on the bound:
+    tasks: [regions, break_even]
+    rates_from: bound
+    cases:
+      plain: {}
+      partly active: *partly_active
+
+  built on the simulation:
+    network: *impaired
+    tasks: [regions, break_even]
+    rates_from: montecarlo
+
+  one link:
+    network: *impaired
+    tasks: [scheduling]
+    scheduling: {arrivals: [{ul: 0.05, dl: 0.3}], packet: 2}
+
+  policies:
+    tasks: [network_queues]
+    scheduling: {arrivals: [{ul: 0.05, dl: 0.2}], packet: 0.5, warmup: 10, horizon: 30}
+
+  queues:
+    tasks: [network_queues]
+    scheduling: {policies: [max_weight], arrivals: [{ul: 0.1, dl: 0.3}], warmup: 10, horizon: 30}
+    cases:
+      impaired, shadowed: {<<: *impaired, shadowing: 4 dB, fading: {nakagami: 2}, association: coupled}
+      by shadowing: *by_shadowing
+      own channels: *own_channels
+
+  queues under power control:
+    network: *power_control
+    tasks: [network_queues]
+    rates_from: montecarlo
+    scheduling: {policies: [full_duplex], arrivals: [{ul: 0.1, dl: 0.3}], warmup: 10, horizon: 30}
