@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fdcore.config.errors import printable, spelled
+from fdcore.config.budget import link_budget
+from fdcore.config.errors import printable
 from fdcore.config.expansion.axes import Swept
-from fdcore.config.expansion.layers import leaves, merge
+from fdcore.config.expansion.layers import merge
 from fdcore.config.expansion.points import Grid
 from fdcore.config.keys.network import NETWORK
-from fdcore.config.sweep import Scenario, Sweep
+from fdcore.config.sweep import Scenario, Sweep, Traffic
 from fdcore.config.syntax import quantities
 from fdcore.config.syntax.block import Required, Settings
 from fdcore.config.syntax.declarations import Declaration, declarations
@@ -17,20 +18,37 @@ from fdcore.config.tasks import blocks_read
 from fdcore.network.support import PAPER_MODEL
 
 _SCENARIOS, _CASES, _VALUES, _WIDTH = 30, 12, 8, 400  # the most that is shown
+_COLUMNS, _LINES = 110, 12  # of one wrapped line
 
 
 def describe(sweep: Sweep) -> list[str]:
-    """Each scenario's quantities in linear and dB form, its axes and its cases. Long lists are cut short."""
+    """Each scenario's quantities in linear and dB form, its axes, its cases and a small link budget."""
     points = sum(scenario.size for scenario in sweep.scenarios)
     counts = f"{_counted(len(sweep.scenarios), 'scenario')}, {_counted(points, 'point')}"
     lines = [f"{sweep.source}: {counts}, seed {sweep.seed}"]
     if sites := sweep.sites.describe():
         lines += ["", *sites]
+    budgets: dict[tuple[str, ...], str] = {}
     for scenario in sweep.scenarios[:_SCENARIOS]:
-        lines += ["", *_scenario(scenario)]
+        assert isinstance(scenario.points, Grid)
+        budget = tuple(link_budget(*scenario.points.examples(_CASES)))
+        if (name := budgets.setdefault(budget, scenario.name)) != scenario.name:
+            budget = (f"  link budget: as in {name}",)
+        lines += ["", *(part for line in _scenario(scenario) for part in _wrapped(line)), *budget]
     if len(sweep.scenarios) > _SCENARIOS:
         lines += ["", f"… and {_counted(len(sweep.scenarios) - _SCENARIOS, 'more scenario')}"]
     return [printable(line, _WIDTH) for line in lines]
+
+
+def _wrapped(line: str) -> list[str]:
+    """A long line in several, parted after commas."""
+    lines = [""]
+    for part in line.split(", "):
+        if lines[-1] and len(lines[-1] + part) > _COLUMNS:
+            lines.append("      ")
+        lines[-1] += f"{part}, "
+    lines[-1] = lines[-1].removesuffix(", ")
+    return [part.rstrip() for part in lines[:_LINES]] + ["      …"] * (len(lines) > _LINES)
 
 
 def _scenario(scenario: Scenario) -> Iterator[str]:
@@ -107,6 +125,22 @@ def _task_settings(scenario: Scenario) -> Iterator[str]:
         yield f"  arrivals (ul, dl): {', '.join(pairs) or 'a grid'}, in packets of {traffic.packet:g} nats"
     if "scheduling" in read:
         yield f"  slots: {traffic.warmup:,} of warm-up, then {traffic.horizon:,}"
+    if "traffic" in read:
+        yield from _traffic(scenario.traffic)
+    if "map" in read:
+        pixels, precision = scenario.map.pixels, scenario.map.precision
+        yield f"  map: {pixels} pixels a side, the median one to ±{100 * precision:g}%"
+
+
+def _traffic(traffic: Traffic) -> Iterator[str]:
+    loads = _short(traffic.loads or (), lambda load: f"({', '.join(map(quantities.BIT_RATE.show, load))})")
+    yield f"  loads of a user (dl, ul): {', '.join(loads) or 'a range up to overload'}"
+    yield f"  files (dl, ul): {', '.join(map(quantities.FILE_SIZE.show, traffic.file))}"
+    cap = f", at most {traffic.max_rate:g} bit/s/Hz" if traffic.max_rate else ""
+    yield (
+        f"  slots: {1e3 * traffic.slot:g} ms each, for {traffic.warmup:g} s of warm-up and then "
+        f"{traffic.duration:g} s, at {100 * traffic.efficiency:g}% of Shannon's rate{cap}"
+    )
 
 
 def _values(swept: Swept) -> str:
@@ -143,9 +177,16 @@ def _set_only(node: Any) -> Any:
 
 
 def _changes(settings: Settings, bandwidth: Any) -> str:
-    return ", ".join(
-        f"{spelled(keys)} {_value(value, bandwidth)}" for keys, value in leaves(settings) if keys
-    )
+    """A block with several settings is put in braces, and the path to a lone one is dotted."""
+    parts = []
+    for key, value in settings.items():
+        keys = [key]
+        while isinstance(value, dict) and len(value) == 1:
+            ((key, value),) = value.items()
+            keys.append(key)
+        text = _value(value, bandwidth)
+        parts.append(f"{'.'.join(keys)} {f'{{{text}}}' if isinstance(value, dict) and value else text}")
+    return ", ".join(parts)
 
 
 def _value(value: Any, bandwidth: Any = None) -> str:

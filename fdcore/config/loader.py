@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -11,7 +12,7 @@ from fdcore.config import limits
 from fdcore.config.errors import ConfigError, Fault, Findings
 from fdcore.config.expansion.checks import check_network
 from fdcore.config.expansion.layers import given
-from fdcore.config.expansion.points import Layer
+from fdcore.config.expansion.points import Grid, Layer
 from fdcore.config.expansion.scenarios import resolve_scenario, size
 from fdcore.config.keys.network import NetworkBlock
 from fdcore.config.keys.scenarios import ConfigBlock
@@ -19,6 +20,7 @@ from fdcore.config.sweep import Report, Sweep
 from fdcore.config.syntax.document import from_python, from_yaml
 from fdcore.config.syntax.encoding import read_text
 from fdcore.config.syntax.validation import validate
+from fdcore.config.warnings import warn_of_slips
 from fdcore.network import Network
 from fdcore.sites.library import SiteLibrary
 
@@ -65,12 +67,19 @@ def parse(mapping: Mapping[str, Any], source: Path = Path("config")) -> Sweep:
 
 
 def build_network(mapping: Mapping[str, Any]) -> Network:
-    """The network of one `network` block, with the keys and units of a config."""
+    """The network of one `network` block, with the keys and units of a config.
+
+    A likely slip, of which `fdcore check` would warn, gives a `UserWarning`.
+    """
     findings = Findings(Path("network"))
     findings.document = from_python(mapping, findings)
     block = validate(NetworkBlock, findings.document, findings, lambda keys: keys)
-    sample = block and check_network([Layer(given(block), ())], SiteLibrary(Path.cwd()), findings, set())
-    findings.conclude()
+    sites = SiteLibrary(Path.cwd())
+    sample = block and check_network([Layer(given(block), ())], sites, findings, set())
+    if sample:
+        warn_of_slips(Grid(sample.layers, [], {}, sites), [sample], findings)
+    for warning in findings.conclude():
+        warnings.warn(warning, stacklevel=2)
     assert sample
     return sample.network
 

@@ -18,8 +18,8 @@ from fdcore.network import Network, SettingError
 from fdcore.network.support import PAPER_MODEL, POISSON_MODEL, unsupported
 from fdcore.sites.library import SiteLibrary
 
-# Tasks tell a number below these keys only as 0, 1 or neither, and see no other number of a Poisson network.
-_DECISIVE_KEYS = ("fd_fraction", "downlink_activity", "self_interference", "noise", "leakage")
+# Tasks and warnings tell a number below these keys as 0, 1 or neither.
+_DECISIVE_KEYS = ("fd_fraction", "downlink_activity", "self_interference", "noise", "leakage", "antenna")
 _PLAIN_KEYS = POISSON_MODEL | {"fading", "shadowing", "tiers.fading", "tiers.shadowing", "frame"}
 
 

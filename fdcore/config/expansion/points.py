@@ -10,6 +10,7 @@ from fdcore.config.expansion.axes import Swept
 from fdcore.config.expansion.layers import merge
 from fdcore.config.sweep import Point
 from fdcore.config.syntax.block import Settings
+from fdcore.network import Network
 from fdcore.sites.library import SiteLibrary
 
 
@@ -53,6 +54,22 @@ class Grid:
             ]
             for swept in self.swept
         ]
+
+    def examples(self, most: int) -> tuple[dict[str, Network], dict[str, Network]]:
+        """By label: the first point of each case, and the first point with each other written value."""
+        axes, cases = self.layers_by_axis(), list(self.cases.values())
+        first = [layers[0] for layers in axes]
+        by_case = {case.label: [*first, case] for case in cases[:most]}
+        by_value = {
+            layer.label: [*first[:position], layer, *first[position + 1 :], cases[0]]
+            for position, layers in enumerate(axes)
+            for layer in layers[1:most]
+        }
+
+        def networks(points: dict[str, list[Layer]]) -> dict[str, Network]:
+            return {label: assemble(merged([*self.base, *points[label]]), self.sites) for label in points}
+
+        return networks(by_case), networks(by_value)
 
     def layers(self) -> list[Layer]:
         return [*self.base, *(x for axis in self.layers_by_axis() for x in axis), *self.cases.values()]

@@ -18,7 +18,7 @@ from fdcore.config.syntax import quantities
 from fdcore.config.syntax.block import Block, Settings
 from fdcore.config.syntax.declarations import Declaration
 from fdcore.config.tasks import FIGURES, SIMULATOR, TASKS, blocks_read, unmodelled
-from fdcore.config.warnings import warn_of_slips
+from fdcore.config.warnings import warn_of_slips, warn_of_values
 from fdcore.sites.library import SiteLibrary
 
 
@@ -46,7 +46,7 @@ def resolve_scenario(name: str, config: ConfigBlock, sites: SiteLibrary, finding
     samples = check_grid(grid, findings)
     tasks, rates_from = _tasks(block, samples)
     check_tasks(samples, name, tasks, rates_from, block.coverage is not None, findings)
-    warn_of_slips(grid, findings)
+    warn_of_slips(grid, samples, findings)
     _check_all_is_read(block, at, tasks, rates_from, findings)
     axes = tuple(axis.axis for axis in grid.swept)
     return Scenario(
@@ -84,6 +84,7 @@ def _built(block: Block) -> Any:
 
 def _traffic(block: ScenarioBlock, at: Keys, findings: Findings) -> Traffic:
     traffic: Traffic = _built(block.traffic)
+    warn_of_values([Layer(given(block.traffic), at)], findings, {})
     if traffic.duration < traffic.slot:
         key = "duration" if "duration" in block.traffic.model_fields_set else "slot"
         problem = f"a slot of {traffic.slot:g} s is longer than the duration, {traffic.duration:g} s"

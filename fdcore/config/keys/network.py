@@ -60,7 +60,7 @@ class NetworkBlock(Block):
     path_loss_at_1m: Loss = quantities.LOSS.read(0)
     """Divides that path gain. A bare number is dB."""
     tiers: Annotated[dict[str, TierBlock | None], NAMED] = Field(
-        scalar_default(None), max_length=limits.TIERS
+        default=scalar_default(None), max_length=limits.TIERS
     )
     """The base stations, by any names. In a scenario or a case, null removes a tier."""
     users: UsersBlock = required("{density: 500, power: 100 mW}")

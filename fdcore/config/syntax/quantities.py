@@ -102,6 +102,9 @@ class Quantity:
         """The value in linear and in dB form, where it has both."""
         if self.unit == "dB":
             return f"{self._with_unit(value)} (×{from_db(value):.6g})"
+        if self.unit in ("Hz", "bit/s", "B") and value >= 1e3:
+            power = min(int(math.log10(value)) // 3, 3)
+            return f"{value / 1000**power:.6g} {' kMG'[power]}{self.unit}"
         if not self.decibels or value <= 0:
             return self._with_unit(value)
         suffix = "dBm" if self.unit == "W" else "dB"
@@ -134,6 +137,8 @@ class Quantity:
             return f"MW would be megawatts; write {number:g} mW"
         if self._is_ambiguous(typed) and suffix in self.factors:
             return f"{typed} may mean bits or bytes; write it as in {self.example}"
+        if suffix == "dbm/hz" and self is NOISE:
+            return f"this is the noise in the whole band; write {as_noise_figure(1e-3 * from_db(number))}"
         if suffix == "db" and self.unit == "W":
             return f"dB is a ratio, and a power is needed; write {number:g} dBm or {number:g} dBW"
         if suffix in ("dbm", "dbw") and "db" in {*self.decibels, *self.factors}:
@@ -143,6 +148,10 @@ class Quantity:
     def _hint(self, number: float, reading: Reading) -> str:
         """The likely meaning of a value out of range."""
         candidates = []
+        if self is NOISE and not reading.suffix and (watts := 1e-3 * from_db(number)) <= NOISE_PER_HERTZ:
+            return f"; for {number:g} dBm/Hz, give the `bandwidth` and write {as_noise_figure(watts)}"
+        if self is LOSS and not reading.suffix and number > 0:
+            return f"; if it is a linear ratio, write {10 * math.log10(number):.4g} dB"
         if reading.suffix == "db":
             candidates = [f"{-number:g} dB"]
         elif not reading.suffix:
@@ -150,13 +159,23 @@ class Quantity:
             candidates = [f"{level} {suffix}" for suffix in ("dB", "dBm") if suffix.lower() in self.decibels]
             candidates = candidates if number <= 0 or self.high == 1 else []
             candidates += [f"{number:g}%"] * ("%" in self.factors and number >= 1)
+            candidates += [f"{number:g} {'GHz' if number < 300 else 'MHz'}"] * (self is CARRIER)
+            candidates += [f"{number / 10:g}"] * (self in (EXPONENT, SLOPE))  # from dB a decade
+            candidates += [f"{number - 90:g}°"] * (
+                self is TILT and number > 0
+            )  # from TR 38.901's zenith angle
         for candidate in candidates:
             guess, suffix = self._split(candidate)
             suffix = suffix.lower()
             scale = self.decibels.get(suffix)
-            if self.allows(scale * from_db(guess) if scale else guess * self.factors[suffix]):
+            if self.allows(scale * from_db(guess) if scale else guess * self.factors.get(suffix, 1)):
                 return f"; did you mean {candidate}?"
         return f"; for example {self.example}"
+
+
+def as_noise_figure(density: float) -> str:
+    """How a config says a noise of `density` W/Hz."""
+    return f"{{figure: {max(round(10 * math.log10(density / THERMAL_NOISE), 1), 0) + 0.0:g} dB}}"
 
 
 def _normal_suffix(typed: str) -> str:
@@ -178,6 +197,7 @@ def read_integer(written: object, low: int, high: int) -> int:
 
 
 THERMAL_NOISE = 1e-3 * from_db(-174)  # W/Hz
+NOISE_PER_HERTZ = 1e-3 * from_db(-150)  # W; a receiver's noise up to this is surely meant per hertz
 
 _DB = {"db": 1.0}
 _PERCENT = {"%": 0.01}
