@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -5,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fdcore.config import ConfigError
+from fdcore.config.tasks import TASKS
+from fdcore.network.support import DEPLOYMENT_MODEL
 from tests.config.samples import refusal, scenario_of, sweep_of
 
 CONTROL = {"users": {"power_control": {"target": "-80 dBm", "compensation": 1}}}
@@ -22,6 +25,62 @@ def test_only_montecarlo_takes_power_control(task):
 def test_tasks_take_power_control_with_rates_from_montecarlo():
     scenario = scenario_of(network=CONTROL, tasks=["montecarlo", "drop", *DEPENDENT], rates_from="montecarlo")
     assert scenario.rates_from == dict.fromkeys(DEPENDENT, "montecarlo")
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        {"network": CONTROL},
+        {"sweep": {"tiers.small.height": [0, 10]}},
+        {"sweep": {"users.duplex": ["full", "half"]}},
+        {"cases": {"paper": {}, "lattice": {"tiers": {"macro": {"layout": "hexagonal"}}}}},
+    ],
+)
+def test_the_simulator_is_the_default_if_the_analysis_cannot_model_one_point(points):
+    assert scenario_of(**points).tasks == ("montecarlo",)
+    assert set(scenario_of(**points, tasks=["regions", "break_even"]).rates_from.values()) == {"montecarlo"}
+
+
+def test_a_setting_at_its_default_leaves_the_analysis_in_place():
+    defaults = {"tiers": {"macro": {"height": 0, "layout": "poisson", "antenna": {}}}, "carrier": "4 GHz"}
+    assert scenario_of(network=defaults, sweep={"frame": ["B", "DDDDU", "X"]}).tasks == (
+        "bound",
+        "montecarlo",
+    )
+
+
+def test_an_analysis_that_is_asked_for_by_name_is_refused_at_the_value_that_it_lacks():
+    (fault,) = refusal(sweep_of, sweep={"tiers.small.height": [0, 10]}, tasks=["bound", "refined"]).faults
+    assert (fault.key, fault.value) == ("scenarios.main.sweep.tiers.small.height[1]", "10")
+    assert "`bound` and `refined` cannot model this" in fault.problem
+
+
+def test_a_task_refuses_a_setting_that_it_does_not_list(monkeypatch):
+    monkeypatch.setitem(TASKS, "drop", replace(TASKS["drop"], models=DEPLOYMENT_MODEL - {"max_distance"}))
+    assert "max_distance = 900: `drop` cannot" in str(refusal(sweep_of, {"max_distance": 900}, tasks="drop"))
+
+
+@pytest.mark.parametrize("task", DEPENDENT)
+def test_tasks_on_the_rate_region_take_no_frame_but_full_duplex(task):
+    (fault,) = refusal(sweep_of, sweep={"frame": ["B", "BB", "BU"]}, tasks=task).faults
+    assert fault.value == "BU" and f"`{task}` cannot model U slots" in fault.problem
+
+
+def test_network_queues_refuse_half_duplex_users():
+    half = {"users": {"duplex": "half"}}
+    assert "users.duplex" in str(refusal(sweep_of, network=half, tasks="network_queues"))
+
+
+def test_coverage_needs_one_kind_of_slot_on_each_link():
+    coverage = {"percentiles": 5}
+    assert scenario_of(sweep={"frame": ["dddd u", "XX", "D", "B"]}, coverage=coverage).size == 4
+    (fault,) = refusal(sweep_of, sweep={"frame": ["DDDDU", "XXXXU"]}, coverage=coverage).faults
+    assert fault.value == "XXXXU" and "uplink X and U slots" in fault.problem
+
+
+def test_a_downlink_slot_with_no_interference_and_no_noise_is_refused():
+    assert scenario_of({"downlink_activity": 0}, sweep={"frame": ["B", "U"]}).size == 2
+    assert "the downlink has no" in str(refusal(sweep_of, {"downlink_activity": 0, "frame": "DU"}))
 
 
 @pytest.mark.parametrize("key", ["fd_fraction", "downlink_activity"])
