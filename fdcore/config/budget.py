@@ -33,17 +33,23 @@ def link_budget(cases: Mapping[str, Network], swept: Mapping[str, Network]) -> I
         yield f"    … and {len(budgets) - _BUDGETS:,} more"
 
 
+def kinds_of_pair(network: Network) -> Iterator[tuple[str, int | None, int | None]]:
+    """Each with its name, and its two kinds of node as `Network.law` takes them."""
+    nodes: list[tuple[int | None, str]] = [*enumerate(tier.name for tier in network.tiers), (None, "user")]
+    for (first, one), (second, other) in combinations_with_replacement(nodes, 2):
+        yield f"{one}–{other}", first, second
+
+
 def _laws(network: Network) -> dict[Row, str]:
     """Each distinct law's cells, with the pairs that follow it. A line of sight adds its loss and chance."""
     ground, found = np.array(list(_DISTANCES.values())), dict[Row, list[str]]()
-    names = {None: "user", **dict(enumerate(tier.name for tier in network.tiers))}
-    for first, second in combinations_with_replacement([*range(len(network.tiers)), None], 2):
+    for pair, first, second in kinds_of_pair(network):
         law, ends = network.law(first, second), network.ends(first, second)
         row = [f"{loss:.1f}" for loss in law.loss_db(ground, ends, los=False)]
         if (chances := law.los_probability(ground, ends)).any():
             row += [f"{loss:.1f}" for loss in law.loss_db(ground, ends, los=True)]
             row += [f"{chance:.0%}" for chance in chances]
-        found.setdefault(tuple(row), []).append(f"{names[first]}–{names[second]}")
+        found.setdefault(tuple(row), []).append(pair)
     return {row: ", ".join(pairs) if len(found) > 1 else "every pair" for row, pairs in found.items()}
 
 

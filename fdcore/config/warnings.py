@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement
 from typing import Any
 
+from fdcore.config.budget import kinds_of_pair
 from fdcore.config.errors import Findings, Keys, either
 from fdcore.config.expansion.assembly import config_keys
 from fdcore.config.expansion.checks import Sample
@@ -40,8 +40,8 @@ def warn_of_slips(grid: Grid, samples: Sequence[Sample], findings: Findings) -> 
         if is_number and all(depth_along(case.settings, keys) == len(keys) for case in grid.cases.values()):
             findings.warn(swept.at, "has no effect, as every case sets this path; remove it from one of them")
     for sample in samples:
-        for keys, doubt in (*_unequal_laws(sample), *_short_reach(sample.network)):
-            findings.warn(sample.place(keys), doubt)
+        for setting, doubt in (*_unequal_laws(sample), *_short_reach(sample.network)):
+            findings.warn(sample.place(setting), doubt)
     # A setting that is idle at some points only is there for the others.
     idle = [
         {config_keys(keys, x.settings): doubt for keys, doubt in _idle_settings(x.network)} for x in samples
@@ -153,10 +153,6 @@ def _doubt(keys: tuple[str, ...], value: Reading, in_db: set[Quantity]) -> str |
     return None
 
 
-def _kinds_of_pair(network: Network) -> list[tuple[int | None, int | None]]:
-    return list(combinations_with_replacement([*range(len(network.tiers)), None], 2))
-
-
 def _unequal_laws(sample: Sample) -> Iterator[Doubt]:
     """Pairs that are left with the default loss of 0 dB at 1 m, beside others that have a real one."""
     network = sample.network
@@ -164,14 +160,9 @@ def _unequal_laws(sample: Sample) -> Iterator[Doubt]:
         return
     if any(keys[-1] == "loss_at_1m" and value == 0 for keys, value in leaves(sample.settings)):
         return
-    names = {None: "user", **dict(enumerate(tier.name for tier in network.tiers))}
-    pairs = _kinds_of_pair(network)
-    lossless = [
-        f"{names[first]}–{names[second]}"
-        for first, second in pairs
-        if isinstance(law := network.law(first, second), PowerLaw) and law.loss_at_1m == 1
-    ]
-    if 0 < len(lossless) < len(pairs):
+    laws = [(pair, network.law(*nodes)) for pair, *nodes in kinds_of_pair(network)]
+    lossless = [pair for pair, law in laws if isinstance(law, PowerLaw) and law.loss_at_1m == 1]
+    if 0 < len(lossless) < len(laws):
         yield (
             ("propagation",),
             f"{either(lossless[:4], 'and')} pairs lose 0 dB in the first metre, unlike the others; give them "
@@ -186,7 +177,7 @@ def _short_reach(network: Network) -> Iterator[Doubt]:
 
 def _idle_settings(network: Network) -> Iterator[Doubt]:
     """The keys that would be in vain in this network, whether or not they are set."""
-    laws = [network.law(*pair) for pair in _kinds_of_pair(network)] if network.has_laws else []
+    laws = [network.law(*nodes) for _, *nodes in kinds_of_pair(network)] if network.has_laws else []
     lowest, highest = _MEASURED_CARRIERS
     if any(law.needs_carrier for law in laws) and not lowest <= (network.carrier or 0) <= highest:
         yield ("carrier",), "TR 38.901's laws hold from 0.5 to 100 GHz; check the unit"

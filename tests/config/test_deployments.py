@@ -1,17 +1,15 @@
 """The keys of a real deployment: what they build, how their layers merge, and what is refused."""
 
-import json
+import contextlib
+import copy
 import math
-from pathlib import Path
 
 import pytest
 
-from fdcore.config import Map, Traffic, build_network, load, parse
-from fdcore.config.expansion.assembly import build
-from fdcore.config.expansion.layers import given, leaves, merge, nested
+from fdcore.config import ConfigError, Map, Traffic, build_network, load, parse
+from fdcore.config.expansion.layers import leaves
 from fdcore.config.expansion.paths import ANY_NAME, all_paths, dotted
 from fdcore.config.keys.network import NETWORK as DECLARED
-from fdcore.config.keys.network import NetworkBlock
 from fdcore.config.syntax.block import Required
 from fdcore.config.syntax.declarations import declarations
 from fdcore.network import (
@@ -34,7 +32,9 @@ from fdcore.network import (
     Subband,
     TierPropagation,
 )
+from fdcore.network.identity import canonical
 from fdcore.network.line_of_sight import Constant, Decaying, Pico, Within
+from tests.cases import reference
 from tests.config.samples import CITY, CITY_TEXT, NETWORK, edited, networks_of, refusal, scenario_of, write
 
 UMA, UMI = NAMED_LAWS["uma"], NAMED_LAWS["umi"]
@@ -74,47 +74,43 @@ def test_the_keys_reach_the_network_in_si_units():
 
 
 def test_the_reference_networks_load_with_no_warning():
-    cases = json.loads((Path(__file__).parents[1] / "reference/deployments.json").read_text())["cases"]
-    networks = [case["network"] for case in cases if "area" not in case["network"]]
+    networks = [case["network"] for case in reference("deployments") if "area" not in case["network"]]
     assert len(networks) == 11
     for network in networks:
         assert parse({"network": network, "scenarios": {"main": {}}}).warnings == ()
 
 
+@pytest.mark.filterwarnings("ignore")
 def test_each_declared_default_is_that_of_its_field():
     """Assembly leaves out what no layer gives, so the schema's defaults could drift from the types'."""
-    full = given(NetworkBlock.model_validate(CITY))
-    checked = set()
-    for keys in {keys[:depth] for keys, _ in leaves(full) for depth in range(len(keys))}:
-        node, declared = full, DECLARED
+    base, checked = copy.deepcopy(CITY) | {"noise": {"bs": 1e-13}}, set()
+    base["users"]["power_control"] = {"target": 1e-11, "compensation": 1}
+    for keys in {path[:depth] for path, _ in leaves(base) for depth in range(len(path))}:
+        block, declared = base, DECLARED
         for key in keys:
-            node, declared = node[key], declared.child(key)
+            block, declared = block[key], declared.child(key)
+        original = dict(block)
         for key, child in declarations(declared.block).items() if declared.block else ():
-            if child.scalar and child.default is not None and not isinstance(child.default, Required):
-                without = {name: value for name, value in node.items() if name != key}
-                if "density" not in without and key == "layout":
-                    continue
-                stated = without | {key: child.default}
-                left_out, spelled_out = (
-                    build(named(block, keys), declared, merge(full, nested(keys, block)) if keys else block)
-                    for block in (without, stated)
-                )
-                if not isinstance(left_out, dict):
-                    assert flat(left_out) == pytest.approx(flat(spelled_out), rel=1e-11, abs=0), (keys, key)
-                    checked.add(key)
-    assert {"height", "max_attenuation", "uplink_share", "floors", "duplex", "frame", "share"} <= checked
-
-
-def named(block, keys):
-    from fdcore.config.expansion.assembly import _Ready
-
-    if not keys:
-        return block | {"tiers": {name: named(t, ("tiers", name)) for name, t in block["tiers"].items()}}
-    return block | {"name": _Ready(keys[1])} if len(keys) == 2 and keys[0] == "tiers" else block
-
-
-def flat(value):
-    return {key: item if isinstance(item, float) else repr(item) for key, item in vars(value).items()}
+            if child.default is None or isinstance(child.default, Required):
+                continue
+            with contextlib.suppress(ConfigError):  # such as a height of 0 under a named law
+                block[key] = getattr(child.default, "written", child.default)
+                stated = canonical(build_network(base))
+                del block[key]
+                assert canonical(build_network(base)) == stated, (keys, key)
+                checked.add(key)
+            block.clear()
+            block.update(original)
+    assert {
+        "max_attenuation",
+        "uplink_share",
+        "bs",
+        "floors",
+        "duplex",
+        "frame",
+        "share",
+        "layout",
+    } <= checked
 
 
 def law_after(earlier, later):
@@ -254,7 +250,7 @@ FAULTS = [
     ("high_loss: 20%", "high_loss: 20%, loss: 9", "indoor", "indoor", "exclude each other"),
     ("frame: B", "frame: DDDSU", "frame", "frame", "special slots (S) are not modelled"),
     ("frame: B", "frame: DDQ", "frame", "frame", "`Q` is no slot; the letters are D (downlink), U"),
-    (MAIN, "main: {tasks: refined}", "hexagonal", "macro.layout", "`refined` cannot model this"),
+    (MAIN, "main: {tasks: refined}", "height: 25", "macro.height", "`refined` cannot model this"),
     (MAIN, "main: {traffic: {file: {dl: 500 kb}}}", "main", "file.dl", "bits or bytes"),
     (MAIN, "main: {traffic: {loads: {dl: 4 MB/s, ul: 0}}}", "main", "loads.dl", "bits or bytes"),
     (MAIN, "main: {traffic: {loads: {dl: 0, ul: 0}}}", "main", "loads", "offers no traffic"),

@@ -147,6 +147,8 @@ class Quantity:
 
     def _hint(self, number: float, reading: Reading) -> str:
         """The likely meaning of a value out of range."""
+        if not math.isfinite(number):
+            return ""
         candidates = []
         if self is NOISE and not reading.suffix and (watts := 1e-3 * from_db(number)) <= NOISE_PER_HERTZ:
             return f"; for {number:g} dBm/Hz, give the `bandwidth` and write {as_noise_figure(watts)}"
