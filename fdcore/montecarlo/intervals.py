@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from fdcore.montecarlo.tally import Tally
-from fdcore.network import LINKS, Estimate, FloatArray, Network, PerLink
+from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.identity import fingerprints
 
 _STEP = 1e-4  # of a rate's half-width: small beside any curvature, and large beside rounding
@@ -34,7 +34,8 @@ MeasuredRates = Sequence[PerLink[MeasuredRate]]
 def measured_rates(tally: Tally, network: Network) -> PerLink[MeasuredRate]:
     """The Poisson simulator keeps no deviations, and shares drops only within one geometry."""
     if deviations := tally.deviations:
-        return PerLink(*(MeasuredRate(*vars(tally.rates[x]).values(), "", deviations[x]) for x in LINKS))
+        pairs = zip(tally.rates, deviations, strict=True)
+        return PerLink(*(MeasuredRate(rate.mean, rate.ci95, "", terms) for rate, terms in pairs))
     drops = fingerprints(network)[0]
     return PerLink(*(MeasuredRate(rate.mean, rate.ci95, drops) for rate in tally.rates))
 

@@ -22,6 +22,11 @@ class Slot:
     shares: Mapping[Link, float]
 
 
+def unframed(network: Network) -> Network:
+    """The network with the default frame, for what no slot changes, such as who is in which cell."""
+    return replace(network, frame="B", subband=Network.subband)
+
+
 def slots(network: Network) -> list[Slot]:
     """The kinds of slot in the network's frame, in the order of their first appearance."""
     if network.frame == "B" and network.subband is Network.subband:
@@ -36,7 +41,7 @@ def slots(network: Network) -> list[Slot]:
 
 def _single_slots(network: Network, letter: str) -> Iterator[tuple[Network, Mapping[Link, float]]]:
     """The networks that stand for one letter, with the share of the band of each link that they serve."""
-    plain, subband = replace(network, frame="B", subband=Network.subband), network.subband
+    plain, subband = unframed(network), network.subband
     share = rounded(subband.uplink_share)
     match letter:
         case "B":

@@ -142,7 +142,7 @@ def _interference(results: Results, frame: pd.DataFrame) -> Iterator[str]:
         parts.append(f"{SOURCES[source].title} in the {name(link)}{where} ({ranges[link, slot, source]})")
     yield f"The largest part of interference plus noise is {listing(parts)}."
     of_duplex = means[means.index.isin(DUPLEX_SOURCES, "source") & (means >= _WORTH_MENDING)]
-    link, _, source = (of_duplex if len(of_duplex) else means).idxmax()
+    link, _, source = (of_duplex if len(of_duplex) else means).nlargest(1).index[0]
     yield f"Mend the {name(link)}'s {SOURCES[source].title} first: {SOURCES[source].remedies[link]}."
 
 

@@ -148,7 +148,7 @@ def _cells(network: Network, link: Link, stations: pd.DataFrame, width: float) -
 def _arc(radius: float, middle: float, opening: float) -> FloatArray:
     """Points on a circle around the origin. The angles are in degrees."""
     angles = np.radians(middle + opening * np.linspace(-0.5, 0.5, 4 + int(opening / 10)))
-    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.column_stack([radius * np.cos(angles), radius * np.sin(angles)])
 
 
 def _hot_spots(network: Network, stations: pd.DataFrame) -> list[Mark]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from fdcore.network import Antenna, Ends, Law, Network
 from fdcore.report import style
-from fdcore.report.chart import Chart, Curve, Look, Mark, Panel, Plate, Scale
+from fdcore.report.chart import Chart, Curve, Look, Panel, Plate, Scale
 from fdcore.report.results import Results
 
-_MOST_DRAWN = 6  # laws or antennas in a figure
+_IN_A_FIGURE, _MOST_FIGURES = 6, 2  # of laws, and of antennas
 _NEAREST, _USUAL_REACH = 10.0, 3000.0  # metres
 _PATTERN_DEPTH_DB = 50.0
 
@@ -44,13 +44,18 @@ def _antennas_of(network: Network) -> Iterator[tuple[Antenna, str]]:
     return ((tier.antenna, tier.name) for tier in network.tiers if tier.antenna != Antenna())
 
 
-def _labelled(results: Results, found: Found[Key], things: str) -> tuple[dict[Key, str], list[str]]:
-    """Labels for the first few, which name any point but the first; and a note of the rest."""
-    labels = {
-        key: ", ".join(names) + (f" ({results.describe(point)})" if point else "")
-        for key, (point, names) in islice(found.items(), _MOST_DRAWN)
-    }
-    return labels, [f"Only the first {_MOST_DRAWN} {things} are drawn."] * (len(found) > _MOST_DRAWN)
+def _pages(
+    results: Results, found: Found[Key], things: str
+) -> Iterator[tuple[str, dict[Key, str], list[str]]]:
+    """For each figure: a suffix for its file, what it draws with labels, and a note of what is left out."""
+    varies, most = any(point for point, _ in found.values()), _MOST_FIGURES * _IN_A_FIGURE
+    labels = [
+        (key, ", ".join(names) + f" ({results.describe(point)})" * varies)
+        for key, (point, names) in islice(found.items(), most)
+    ]
+    notes = [f"Only the first {most} {things} are drawn."] * (len(found) > most)
+    for page, begin in enumerate(range(0, len(labels), _IN_A_FIGURE), 1):
+        yield f"_{page}" * (page > 1), dict(labels[begin : begin + _IN_A_FIGURE]), notes
 
 
 def _line(slot: int) -> Look:
@@ -59,39 +64,42 @@ def _line(slot: int) -> Look:
 
 
 def laws(results: Results) -> Iterator[Chart]:
-    if not (found := _find(results, _laws_of)):
-        return
-    reach = max(network.max_distance or _USUAL_REACH for network in results.some_networks.values())
-    labels, notes = _labelled(results, found, "laws")
+    for page in _pages(results, _find(results, _laws_of), "laws"):
+        reach = max(network.max_distance or _USUAL_REACH for network in results.some_networks.values())
+        yield _laws_chart(*page, reach)
+
+
+def antennas(results: Results) -> Iterator[Chart]:
+    return (_antennas_chart(*page) for page in _pages(results, _find(results, _antennas_of), "antennas"))
+
+
+def _laws_chart(suffix: str, labels: dict[tuple[Law, Ends], str], notes: list[str], reach: float) -> Chart:
     ground = np.geomspace(min(_NEAREST, reach / 100), reach, 300)
-    blocked: list[Mark] = []
-    clear: list[Mark] = []
-    sight: list[Mark] = []
+    blocked: list[Curve] = []
+    clear: list[Curve] = []
+    sight: list[Curve] = []
     for slot, (law, ends) in enumerate(labels):
         blocked.append(Curve(ground, law.loss_db(ground, ends, False), _line(slot)))
         if (chance := law.los_probability(ground, ends)).any():
             clear.append(Curve(ground, law.loss_db(ground, ends, True), _line(slot)))
             sight.append(Curve(ground, chance, _line(slot)))
-    losses = np.array([mark.y for mark in blocked + clear if isinstance(mark, Curve)])
+    losses = np.array([curve.y for curve in blocked + clear])
     x = Scale("Ground distance (m)", log=True, limits=(ground[0], ground[-1]))
     loss = Scale("Median path loss (dB)", limits=(losses.min() - 3, losses.max() + 3))
-    panels = [Panel("No line of sight", x, loss, blocked)]
+    panels = [Panel("Out of sight, or the only state", x, loss, blocked)]
     if sight:
-        panels.append(Panel("In line of sight", x, loss, clear))
-        panels.append(Panel("Which of the two", x, Scale("Chance of sight", limits=(0, 1.03)), sight))
+        panels.append(Panel("In sight", x, loss, clear))
+        panels.append(Panel("Chance of a line of sight", x, Scale("Probability", limits=(0, 1.03)), sight))
     legend = [(label, _line(slot)) for slot, label in enumerate(labels.values())]
     caption = (
         "The law between each two kinds of node, as the config gives it, at their heights and with users "
         "outdoors. Antennas, walls, shadowing and fading come on top."
     )
     plate = Plate(panels, legend, notes, columns=len(panels), aspect=0.75)
-    yield Chart("laws", "Propagation laws", caption, [], plate)
+    return Chart(f"laws{suffix}", "Propagation laws", caption, [], plate)
 
 
-def antennas(results: Results) -> Iterator[Chart]:
-    if not (found := _find(results, _antennas_of)):
-        return
-    labels, notes = _labelled(results, found, "antennas")
+def _antennas_chart(suffix: str, labels: dict[Antenna, str], notes: list[str]) -> Chart:
     azimuth, downward = np.linspace(-180, 180, 1441), np.linspace(-90, 90, 721)
     across: list[Curve] = []
     down: list[Curve] = []
@@ -102,7 +110,8 @@ def antennas(results: Results) -> Iterator[Chart]:
         for curves, angles, gain in ((across, azimuth, horizontal), (down, downward, vertical)):
             curves.append(Curve(angles, 10 * np.log10(np.maximum(gain, 1e-30)), _line(slot)))
     peaks = [curve.y.max() for curve in down]
-    y = Scale("Gain (dBi)", limits=(min(peaks) - _PATTERN_DEPTH_DB, max(peaks) + 3))
+    lowest = min(curve.y.min() for curve in across + down)
+    y = Scale("Gain (dBi)", limits=(max(min(peaks) - _PATTERN_DEPTH_DB, lowest - 3), max(peaks) + 3))
 
     def degrees(label: str, end: int) -> Scale:
         ticks = {float(at): str(at).replace("-", "−") for at in range(-end, end + 1, end // 3)}
@@ -117,4 +126,4 @@ def antennas(results: Results) -> Iterator[Chart]:
         caption += " A steered beam is drawn at rest; in the simulation it follows the scheduled user."
     legend = [(label, _line(slot)) for slot, label in enumerate(labels.values())]
     plate = Plate(panels, legend, notes, columns=2, aspect=0.55)
-    yield Chart("antennas", "Antenna patterns", caption, [], plate)
+    return Chart(f"antennas{suffix}", "Antenna patterns", caption, [], plate)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fdcore.network import LINKS
+from fdcore.network.frames import unframed
 from fdcore.report.chart import Chart, Plate
 from fdcore.report.decoupling import uplink_over_coupled
 from fdcore.report.dimensions import Dimension, numbers, words
@@ -131,16 +132,18 @@ def coverage(results: Results) -> Iterator[Chart]:
 
 
 def _distinct_cells(results: Results, frame: pd.DataFrame) -> pd.DataFrame:
-    """The rows without repeats along ν, ε, noise or bandwidth, none of which moves a user to another cell."""
+    """The rows without repeats along ν, ε, noise, band or frame, which move no user to another cell."""
     cases = results.scenario.cases
     for axis in results.scenario.axes:
-        if axis.keys[0] in ("fd_fraction", "self_interference", "noise", "bandwidth"):
+        if axis.keys[0] in ("fd_fraction", "self_interference", "noise", "bandwidth", "frame", "subband"):
             frame = frame[frame[axis.path] == axis.values[0]]
     if len(cases) == 1:
         return frame
     firsts: dict[object, str] = {}
     for case, points in frame.groupby("case", sort=False)["point"]:
-        firsts.setdefault(tuple(results.networks[point].geometry() for point in points.unique()), str(case))
+        firsts.setdefault(
+            tuple(unframed(results.networks[point]).geometry() for point in points.unique()), str(case)
+        )
     return frame[frame["case"].isin(firsts.values())]
 
 

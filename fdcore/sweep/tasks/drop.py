@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fdcore.montecarlo.general import population as general
 from fdcore.montecarlo.poisson import population as poisson
 from fdcore.montecarlo.simulate import is_poisson, stream_seed
 from fdcore.network import FloatArray, Network
+from fdcore.network.frames import unframed
 from fdcore.network.identity import canonical, tier_order
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Task, pack, unpack
 from fdcore.sweep.tasks.columns import DROP_STATIONS, DROP_USERS
@@ -28,8 +28,7 @@ class DrawnDrop(Task):
     stage = "montecarlo"
 
     def units(self, request: Request) -> list[Unit]:
-        network = replace(request.network.geometry(), frame="B", subband=Network.subband)
-        return [self.unit(network, seed=request.seed)]
+        return [self.unit(unframed(request.network).geometry(), seed=request.seed)]
 
     def seconds(self, group: Sequence[Unit]) -> float:
         network = group[0].network

@@ -1,0 +1,77 @@
+"""Figures of a deployment's settings and of its link budget."""
+
+import math
+
+import numpy as np
+import pytest
+
+from fdcore.report.figures import charts_of
+from fdcore.report.findings import findings
+from fdcore.sweep.tasks import columns
+from tests.report.made_up import NETWORK, config, every_row, row, write
+
+LOS = {"exponent": 2, "loss_at_1m": "40 dB", "probability": {"decay": 100}}
+ANTENNA = {"gain": 8, "sectors": 3, "beamwidth": {"horizontal": 60}, "array": {"rows": 4, "tilt": 10}}
+DEPLOYMENT = {
+    "tiers": {"bs": {"density": 10, "power": 1, "antenna": ANTENNA}},
+    "users": NETWORK["users"],
+    "propagation": {"bs_user": {"exponent": 3.5, "loss_at_1m": "30 dB", "los": LOS}},
+}
+
+
+def made(folder, network, rows_of=every_row, scenarios=("first",)):
+    tasks = {name: {"tasks": ["link_budget"]} for name in scenarios}
+    return write(config(tasks, network), folder, rows_of)
+
+
+def plates(results):
+    return {chart.kind: chart.plate for chart in charts_of(results)}
+
+
+def test_each_law_is_drawn_in_both_states_with_its_chance_of_sight(tmp_path):
+    plate = plates(*made(tmp_path, DEPLOYMENT))["laws"]
+    assert [label for label, _ in plate.legend] == ["bs–bs, user–user", "bs–user"]
+    (plain, blocked), (clear,), (sight,) = (panel.marks for panel in plate.panels)
+    decades = np.log10(plain.x)
+    np.testing.assert_allclose(
+        [plain.y, blocked.y, clear.y], [40 * decades, 30 + 35 * decades, 40 + 20 * decades]
+    )
+    np.testing.assert_allclose(sight.y, np.exp(-sight.x / 100))
+
+
+def test_an_antennas_cuts_pass_through_its_peak(tmp_path):
+    (across,), (down,) = (panel.marks for panel in plates(*made(tmp_path, DEPLOYMENT))["antennas"].panels)
+    peak = 8 + 10 * math.log10(4)
+    assert (down.x[down.y.argmax()], down.y.max()) == pytest.approx((10, peak))
+    assert np.interp([0, 30, 180], across.x, across.y) == pytest.approx([peak, peak - 3, peak - 30])
+
+
+def test_settings_are_drawn_once_and_only_where_there_are_any(tmp_path):
+    first, second = made(tmp_path / "a", DEPLOYMENT, scenarios=("first", "second"))
+    assert set(plates(first)) - set(plates(second)) == {"laws", "antennas"}
+    assert set(plates(*made(tmp_path / "b", NETWORK))) == set(plates(second))
+
+
+def test_a_links_sources_are_stacked_to_a_whole(tmp_path):
+    downlink, _ = plates(*made(tmp_path, NETWORK))["interference"].panels
+    edges = [(mark.shapes[0][:, 0].min(), mark.shapes[0][:, 0].max()) for mark in downlink.marks]
+    np.testing.assert_allclose(edges, [(0, 10), (10, 60), (60, 90), (90, 100)])
+
+
+@pytest.mark.parametrize(
+    ("uplink", "advice"),
+    [
+        (
+            {"same_link": 0.4, "co_site": 0.35, "self": 0.25},
+            "Mend the uplink's co-site leakage first: isolate",
+        ),
+        ({"noise": 0.9, "self": 0.1}, "Mend the uplink's noise first: raise the users' power"),
+    ],
+)
+def test_the_finding_says_what_to_mend_first(tmp_path, uplink, advice):
+    def rows_of(scenario, network):
+        for link, shares in (("dl", {"noise": 0.3, "same_link": 0.7}), ("ul", uplink)):
+            for source, share in shares.items():
+                yield row(columns.INTERFERENCE, slot="B", link=link, source=source, share=share)
+
+    assert findings(*made(tmp_path, NETWORK, rows_of))[1].startswith(advice)
