@@ -32,39 +32,51 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fdcore")  # noqa: PTH111
 
 
-def reachable_sources(module: str) -> list[Path]:
-    """The file of an imported `module`, and those of the same package that it imports at any depth."""
-    package = module.partition(".")[0]
-    root = Path(str(sys.modules[package].__file__)).parent.parent
+@cache
+def _module(name: str) -> tuple[dict[Path, bytes], list[str]]:
+    """A module's file with its content, and the names that it imports from its own package.
+
+    Each file is read once, at the first import that reaches it: it may be edited before a kernel is called.
+    """
+    package = name.partition(".")[0]
+    base = Path(str(sys.modules[package].__file__)).parent.parent.joinpath(*name.split("."))
+    paths = (base.with_suffix(".py"), base / "__init__.py")
+    files = {path: path.read_bytes() for path in paths if path.is_file()}
     statement = re.compile(rf"^\s*from ({package}[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-    found: set[Path] = set()
-    pending = [module]
+    imported = []
+    for parent, names in statement.findall(b"\n".join(files.values()).decode()):
+        imported += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
+    return files, imported
+
+
+def reachable_sources(module: str) -> list[bytes]:
+    """The source of `module`, and of those of the same package that it imports at any depth."""
+    found: dict[Path, bytes] = {}
+    seen, pending = set(), {module}
     while pending:
-        base = root.joinpath(*pending.pop().split("."))
-        for path in {base.with_suffix(".py"), base / "__init__.py"} - found:
-            if path.is_file():
-                found.add(path)
-                for parent, names in statement.findall(path.read_text(encoding="utf-8")):
-                    pending += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
-    return sorted(found)
+        seen.add(name := pending.pop())
+        files, imported = _module(name)
+        found |= files
+        pending |= set(imported) - seen
+    return [found[path] for path in sorted(found)]
 
 
 @cache
-def _source_digest(module: str) -> str:
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in reachable_sources(module))).hexdigest()
+def source_digest(module: str) -> str:
+    """Changes whenever the machine code of the module's kernels might, on one kind of processor."""
+    versions = repr((sys.version, numba.__version__, np.__version__)).encode()
+    return hashlib.sha256(b"\0".join([versions, *reachable_sources(module)])).hexdigest()
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
     """Numba's cache interface, over one checksummed file for each compiled signature."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
-        # Read at import: the files may be edited before the kernel's first call.
-        self._sources = _source_digest(function.__module__)
+    def __init__(self, function: Callable[..., Any], form: str) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}-{form}"
+        self._sources = source_digest(function.__module__)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        versions = (sys.version, numba.__version__, np.__version__)
-        key = repr((self._sources, str(signature), codegen.magic_tuple(), versions))
+        key = repr((self._sources, str(signature), codegen.magic_tuple()))
         return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from fdcore.kernels.cache import KernelCache
+from fdcore.kernels.compiler import Compiled
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -14,18 +15,26 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
+def _compiled(function: F, cached: bool = False, **options: Any) -> F:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined, unused-ignore]
+        return function
+    compiled = Compiled(function, _OPTIONS | options)
+    if cached:
+        compiled._cache = KernelCache(function, "outer")
+        compiled.inner._cache = KernelCache(function, "inner")
+    return cast(F, compiled)
+
+
 def kernel(function: F) -> F:
     """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
-    return cast(F, dispatcher)
+    return _compiled(function, cached=True)
 
 
 def inline(function: F) -> F:
     """Compile a small helper into each kernel that calls it, so that loops around it vectorise."""
-    return cast(F, numba.njit(**_OPTIONS, forceinline=True)(function))
+    return _compiled(function, forceinline=True)
 
 
 def step(function: F) -> F:
     """Paste a function into the kernel that calls it, so that what it calls is not compiled once more."""
-    return cast(F, numba.njit(**_OPTIONS, inline="always")(function))
+    return _compiled(function, inline="always")

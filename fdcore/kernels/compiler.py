@@ -1,0 +1,81 @@
+"""Spares Numba's compiler needless work, to shorten the wait of a first run.
+
+For each function, Numba makes machine code of it and of all that it calls, and adds code that unpacks Python
+objects. For a function that only other kernels call, none of that is ever run: each caller has its own copy.
+This module builds on Numba's internals, which is why pyproject.toml pins its minor version.
+"""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import SimpleNamespace
+from typing import Any
+
+from llvmlite import binding as llvm
+from numba.core.codegen import CPUCodeLibrary, JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+_optimize_functions = CPUCodeLibrary._optimize_functions
+
+
+class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Keeps its LLVM code for its callers to link, and makes machine code only of Numba's bookkeeping."""
+
+    def _optimize_final_module(self) -> None:
+        super()._optimize_final_module()  # left to the caller alone, the simulator would run 8% slower
+        self._finalize_dynamic_globals()
+        self._finalized = True
+        variables = self._get_module_for_linking().global_variables
+        self._finalized = False
+        names = [variable.name for variable in variables if variable.name.startswith("_ZN08NumbaEnv")]
+        empty = str(self.codegen._create_empty_module(self.name))
+        definitions = (f'@"{name}" = common global ptr null' for name in names)
+        self._final_module = llvm.parse_assembly("\n".join([empty, *definitions]))
+
+
+class _InnerCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _InnerLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+def _optimize_definitions(library: Any, module: Any) -> None:
+    """Numba builds an optimiser for each function of a module, though most are only declared there."""
+    module.data_layout = library.codegen._data_layout
+    defined = [function for function in module.functions if not function.is_declaration]
+    _optimize_functions(library, SimpleNamespace(functions=defined))
+
+
+@contextmanager
+def _shortcuts() -> Iterator[None]:
+    """The garbage collector would scan the compiler's many objects again and again."""
+    with global_compiler_lock:
+        collecting, optimize = gc.isenabled(), CPUCodeLibrary._optimize_functions
+        gc.disable()
+        CPUCodeLibrary._optimize_functions = _optimize_definitions
+        try:
+            yield
+        finally:
+            CPUCodeLibrary._optimize_functions = optimize
+            if collecting:
+                gc.enable()
+
+
+class Compiled(CPUDispatcher):  # type: ignore[misc]
+    """A function as Python calls it. A kernel that calls it gets `inner` in its place."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        options = {**options, "nopython": True, "no_cfunc_wrapper": True}
+        self.inner = CPUDispatcher(function, {}, {**options, "no_cpython_wrapper": True}, _InnerCompiler)
+        super().__init__(function, {}, options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.inner._numba_type_
+
+    def compile(self, signature: Any) -> Any:
+        with _shortcuts():
+            return super().compile(signature)
