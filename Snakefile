@@ -18,6 +18,7 @@ rule all:
 
 
 include: "workflow/rules/analytic.smk"
+include: "workflow/rules/compile.smk"
 include: "workflow/rules/montecarlo.smk"
 include: "workflow/rules/regions.smk"
 include: "workflow/rules/scheduling.smk"

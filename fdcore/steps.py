@@ -1,21 +1,56 @@
 """The steps that the Snakemake rules run, inside the output folder: `python -m fdcore.steps RUN STEP`."""
 
 import argparse
+import contextlib
 import os
 import pickle
 import shutil
 import socket
 import sys
+import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from fdcore.sweep.errors import RunError, describe_os_error
+from fdcore.sweep.execution import forkserver
 from fdcore.sweep.execution.run import Run
-from fdcore.sweep.files import write_json
+from fdcore.sweep.files import retry_stale, write_json
 from fdcore.sweep.folder import Folder
 
 _REPORT_SECONDS = 0.5
+_IMPORTED_AHEAD = (  # by the fork server, in the order in which the steps need them
+    *("numpy", "fdcore.config", "fdcore.sweep.execution.job", "dask.threaded", "numcodecs"),
+    *("pandas", "xarray", "zarr", "fdcore.sweep.tables.aggregate", "fdcore.report", "fdcore.report.draw"),
+)
+
+
+def _frozen(run: Run, name: str) -> Any:
+    return pickle.loads(retry_stale((run.path / f"{name}.pickle").read_bytes))
+
+
+def _show_progress(run: Run, name: str, **progress: float) -> None:
+    with contextlib.suppress(OSError):
+        write_json(run.path / f"{name}.progress", progress)
+
+
+def compile_kernels(run: Run, name: str, threads: int) -> dict[str, Any]:
+    """Its pace is the core time that it gets, so a busy machine shows in the time left."""
+    compilation, done = _frozen(run, name), threading.Event()
+    expected, began, began_core = compilation.seconds, time.monotonic(), time.process_time()
+
+    def keep_showing() -> None:
+        while not done.wait(_REPORT_SECONDS):
+            share = min(max(time.process_time() - began_core, 0.01) / expected, 0.9)
+            _show_progress(run, name, share=share, left=(time.monotonic() - began) * (1 - share) / share)
+
+    print(f"compiling {compilation.module} on {socket.gethostname()}, with 1 threads", flush=True)
+    threading.Thread(target=keep_showing, daemon=True).start()
+    compilation.run()
+    done.set()
+    print(f"compiled in {time.process_time() - began_core:.0f} s of core time")
+    return {"batches": 0}
 
 
 def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
@@ -24,14 +59,14 @@ def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.sweep.execution.workers import workers
     from fdcore.sweep.store.records import Store
 
-    job, reported = pickle.loads((run.path / f"{name}.pickle").read_bytes()), 0.0
+    job, reported = _frozen(run, name), 0.0
 
     def report(units: int, share: float) -> None:
         nonlocal reported
         if time.monotonic() - reported > _REPORT_SECONDS:
             reported = time.monotonic()
             run.require_live()
-            write_json(run.path / f"{name}.progress", {"units": units, "share": share})
+            _show_progress(run, name, units=units, share=share)
 
     def waiting(text: str) -> None:
         run.require_live()
@@ -68,11 +103,13 @@ def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
 def report(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.config import load
     from fdcore.report import render
+    from fdcore.report.gallery import Gallery
     from fdcore.sweep.store.records import Store
     from fdcore.sweep.tables.publication import Outputs, stamp
 
     sweep = load(run.config, pickle.loads(run.sites.read_bytes()))
-    render(sweep, run.staging / "tables", run.staging, threads)
+    earlier = Gallery(run.folder.root / "figures", run.folder.work / "figures.json")
+    render(sweep, run.staging / "tables", run.staging, threads, earlier)
     notes: list[str] = []
     with run.folder.publishing():
         run.require_live()
@@ -82,17 +119,15 @@ def report(run: Run, name: str, threads: int) -> dict[str, Any]:
     return {"notes": notes}
 
 
-def main() -> None:
+def run_step(words: Sequence[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("run")
     parser.add_argument("step", help="tables, report, or the name of a job")
     parser.add_argument("--threads", type=int, default=1)
-    arguments = parser.parse_args()
-    # Dask's threads are the one level of parallelism. This must precede the import of NumPy.
-    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-    os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which may not even be installed here
+    arguments = parser.parse_args(words)
     run = Run(Folder(Path.cwd()), arguments.run)
-    step = {"tables": tables, "report": report}.get(arguments.step, compute)
+    steps = {"tables": tables, "report": report, "compile": compile_kernels}
+    step = steps.get(arguments.step.partition("-")[0], compute)
     try:
         run.require_live()
         write_json(run.path / f"{arguments.step}.json", step(run, arguments.step, arguments.threads))
@@ -100,6 +135,18 @@ def main() -> None:
         sys.exit(str(error))
     except OSError as error:
         sys.exit(describe_os_error(error))
+
+
+def main() -> None:
+    # Dask's threads are the one level of parallelism. This must precede the import of NumPy.
+    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which may not even be installed here
+    match sys.argv[1:]:
+        case ["--serve", descriptor]:
+            forkserver.serve(int(descriptor), run_step, _IMPORTED_AHEAD)
+        case words:
+            forkserver.delegate(words)
+            run_step(words)
 
 
 if __name__ == "__main__":

@@ -1,23 +1,23 @@
 """From a run's tables to its figures and page."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 from fdcore.config import Sweep
-from fdcore.report import draw, page
+from fdcore.report import page
 from fdcore.report.chart import Chart
 from fdcore.report.claims import judge
 from fdcore.report.figures import charts_of
+from fdcore.report.gallery import Gallery, Order, draw_all
 from fdcore.report.results import Results, load
 from fdcore.sweep.tables.names import file_names
 
 _MOST_FIGURES = 150  # keeps the page under 20 MB, and the drawing within minutes
-_FIGURES_A_PROCESS = 5  # fewer do not repay its start
 
 
-def render(sweep: Sweep, tables: Path, destination: Path, cores: int = 1) -> None:
+def render(
+    sweep: Sweep, tables: Path, destination: Path, cores: int = 1, earlier: Gallery | None = None
+) -> None:
     """Read the CSV files in `tables`; write report.html and figures/ in `destination`."""
     results = load(sweep, tables)
     names = file_names(scenario.name for scenario in sweep.scenarios)
@@ -26,14 +26,11 @@ def render(sweep: Sweep, tables: Path, destination: Path, cores: int = 1) -> Non
     stems = _stems([(names[one.scenario.name], chart) for one, chart in planned])
     folder = destination / "figures"
     folder.mkdir(parents=True, exist_ok=True)
-    plates = [chart.plate for _, chart in planned]
-    titles = [None if chart.minor else one.scenario.plot.title for one, chart in planned]
-    paths = [folder / stem for stem in stems]
-    if (workers := min(cores, len(planned) // _FIGURES_A_PROCESS)) > 1:
-        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
-            previews = list(pool.map(draw.save, plates, titles, paths))
-    else:
-        previews = list(map(draw.save, plates, titles, paths))
+    orders = [
+        Order(chart.plate, None if chart.minor else one.scenario.plot.title, folder / stem)
+        for (one, chart), stem in zip(planned, stems, strict=True)
+    ]
+    previews = earlier.save(orders, cores) if earlier else draw_all(orders, cores)
     figures: dict[Results, list[page.Figure]] = {one: [] for one in results}
     for (one, chart), stem, preview in zip(planned, stems, previews, strict=True):
         figures[one].append(page.Figure(chart, stem, preview))

@@ -113,3 +113,13 @@ class Chart:
     plate: Plate = field(repr=False)
     minor: bool = False  # folded away on the page
     paper_number: int | None = None
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A smaller PNG for the page."""
+
+    png: bytes
+    width: int
+    height: int
+    is_wide: bool

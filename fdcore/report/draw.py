@@ -5,7 +5,6 @@ import math
 import string
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +22,20 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from fdcore.report import style
-from fdcore.report.chart import Bars, Curve, Heat, Level, Look, Mark, Panel, Plate, Scale, Shapes, Tag
+from fdcore.report.chart import (
+    Bars,
+    Curve,
+    Heat,
+    Level,
+    Look,
+    Mark,
+    Panel,
+    Plate,
+    Preview,
+    Scale,
+    Shapes,
+    Tag,
+)
 from fdcore.report.fonts import Lettering, ems
 from fdcore.report.wording import number, scientific
 
@@ -52,16 +64,6 @@ _SETTINGS: Any = {
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
     **{f"{axis}tick.minor.size": 1.5 for axis in "xy"},
 }
-
-
-@dataclass(frozen=True)
-class Preview:
-    """A smaller PNG for the page."""
-
-    png: bytes
-    width: int
-    height: int
-    is_wide: bool
 
 
 def save(plate: Plate, title: str | None, stem: Path) -> Preview:

@@ -12,9 +12,8 @@ from ruamel.yaml import YAML
 
 from fdcore.config import Sweep
 from fdcore.report import wording
-from fdcore.report.chart import Chart
+from fdcore.report.chart import Chart, Preview
 from fdcore.report.claims.verdicts import Claim
-from fdcore.report.draw import Preview
 from fdcore.report.findings import findings
 from fdcore.report.listings import listings, unconverged
 from fdcore.report.results import Results

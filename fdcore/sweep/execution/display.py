@@ -38,11 +38,13 @@ class _Meter:
             self._units += job["units"] - len(failures)
             self._seconds += job["seconds"]
         units, seconds = self._units, self._seconds
+        compiling = []  # the seconds left to each compilation, which no second core can shorten
         for name, job in self._open.items():
-            if f"{name}.progress" in files:
-                progress = read_json(self._run.path / f"{name}.progress")
-                units += min(progress.get("units", 0), job["units"])
-                seconds += job["seconds"] * progress.get("share", 0)
+            progress = read_json(self._run.path / f"{name}.progress") if f"{name}.progress" in files else {}
+            units += min(progress.get("units", 0), job["units"])
+            seconds += job["seconds"] * progress.get("share", 0)
+            if job["stage"] == "compile":
+                compiling.append(progress.get("left", job["seconds"]))
         counted = f"{units:,}/{self._run.plan['units']:,} units"
         if not self._open:
             return (
@@ -54,9 +56,10 @@ class _Meter:
         if any(waits.values()):  # time in a queue says nothing of the pace
             now = time.monotonic()
             self._started, self._moved = self._started + now - self._moved, now
-        return share, ", ".join([counted, *([] if any(waits.values()) else [self._outlook(share)]), *waits])
+        outlook = [] if any(waits.values()) else [self._outlook(share, compiling)]
+        return share, ", ".join([counted, *outlook, *waits])
 
-    def _outlook(self, share: float) -> str:
+    def _outlook(self, share: float, compiling: list[float]) -> str:
         """The time left, or else how long nothing has moved: an estimate that has run out is not repeated."""
         now = time.monotonic()
         if share != self._share:
@@ -64,6 +67,8 @@ class _Meter:
         spent, still = self._moved - self._started, now - self._moved
         # Until there is a pace to go by, the estimate of the cost stands in.
         left = spent * (1 - share) / share if share > 0.05 else self._total / self._run.plan["cores"]
+        if compiling:
+            return f"compiling, about {duration(max(left, *compiling))} left"
         if still > max(left, _STILL_SECONDS):
             return f"no batch has ended for {duration(still // 10 * 10)}; the logs are in {self._run.logs}"
         return f"about {duration(left)} left"

@@ -12,6 +12,7 @@ from fdcore.sweep.errors import RunError
 from fdcore.sweep.execution.diagnosis import diagnose
 from fdcore.sweep.execution.display import duration, progress_display
 from fdcore.sweep.execution.environment import job_environment
+from fdcore.sweep.execution.forkserver import serving
 from fdcore.sweep.execution.prepare import prepare
 from fdcore.sweep.execution.run import RUN_VARIABLE, Run
 from fdcore.sweep.execution.slurm.partition import fit_to_partition
@@ -35,16 +36,18 @@ def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], 
 
         with workers(1, options.dask) as cluster:
             say(f"Dask cluster at {options.dask}: {cluster.count} threads")
-    with folder.claim(sweep.source):
+    with folder.claim(sweep.source), _step_environment(folder, options) as environment:
         run = prepare(sweep, folder, options, say)
         if run is None:
             say("Nothing to compute: every output is up to date.")
             return
-        jobs = run.jobs.values()
+        jobs = [job for job in run.jobs.values() if job["stage"] != "compile"]
         pending, seconds = sum(job["units"] for job in jobs), sum(job["seconds"] for job in jobs)
         work = f" in {len(jobs)} job{'s' * (len(jobs) > 1)}, about {duration(seconds)} of core time"
         say(f"Computing {pending:,} of {run.plan['units']:,} units{work if jobs else ''}.")
-        if status := _snakemake(run, options):
+        if compiling := [job["seconds"] for job in run.jobs.values() if job["stage"] == "compile"]:
+            say(f"Compiling the simulators, once for this machine: about {duration(sum(compiling))} more.")
+        if status := _snakemake(run, options, environment):
             problem = diagnose(sweep, run, status)
             with contextlib.suppress(OSError), folder.publishing():
                 Outputs(folder).withdraw_unless_from(sweep)
@@ -53,9 +56,19 @@ def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], 
             say(note)
 
 
+def _step_environment(folder: Folder, options: Options) -> contextlib.AbstractContextManager[dict[str, str]]:
+    """Steps on this machine fork from one server. Arguments for Snakemake may send them elsewhere."""
+    environment = job_environment(options, folder)
+    if options.slurm or options.snakemake:
+        return contextlib.nullcontext(environment)
+    return serving([sys.executable, "-P", "-m", "fdcore.steps", "--serve"], folder.root, environment)
+
+
 def _command(options: Options) -> list[str]:
     profile = bundled("workflow", "profiles", "slurm" if options.slurm else "default")
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(bundled("Snakefile"))]
+    # Snakemake lingers for a second from the start of its last job, which had better not be the idle `all`.
+    target = [] if options.snakemake else ["report"]
+    command = [sys.executable, "-P", "-m", "snakemake", *target, "--snakefile", str(bundled("Snakefile"))]
     command += ["--workflow-profile", str(profile)]
     if options.slurm:
         command += ["--jobs", str(options.jobs), "--local-cores", "1"]
@@ -64,17 +77,16 @@ def _command(options: Options) -> list[str]:
     return [*command, *options.snakemake]
 
 
-def _snakemake(run: Run, options: Options) -> int:
+def _snakemake(run: Run, options: Options, environment: dict[str, str]) -> int:
     """Snakemake's exit status. Whoever passes it arguments sees its own output."""
     run.logs.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         log = None if options.snakemake else stack.enter_context((run.logs / "snakemake.log").open("wb"))
         show = stack.enter_context(progress_display(run, waits_only=not log))
-        environment = {**job_environment(options, run.folder), RUN_VARIABLE: run.name}
         process = subprocess.Popen(
             _command(options),
             cwd=run.folder.root,
-            env=environment,
+            env={**environment, RUN_VARIABLE: run.name},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

@@ -33,6 +33,7 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
         return None
 
     # These load the numerical stack, which a run with nothing to do never needs.
+    from fdcore.sweep.planning.compiling import compilations
     from fdcore.sweep.planning.packing import pack
     from fdcore.sweep.planning.plan import expand, price
     from fdcore.sweep.planning.revised import revision_notes
@@ -45,12 +46,13 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
     for note in revision_notes(pending, store):
         say(note)
     jobs = pack(price(sweep, pending), options)
+    compiled = [] if options.slurm or options.dask else compilations(jobs)  # for this machine only
     run = Run(folder, f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}")
     (run.path / "config").mkdir(parents=True)
     (run.path / "config" / sweep.source.name).write_text(sweep.text, encoding="utf-8", newline="")
     run.sites.write_bytes(pickle.dumps(sweep.sites))
-    for job in jobs:
-        (run.path / f"{job.name}.pickle").write_bytes(pickle.dumps(job))
+    for step in (*compiled, *jobs):
+        (run.path / f"{step.name}.pickle").write_bytes(pickle.dumps(step))
     summaries = {
         job.name: {
             "stage": TASKS[job.task].stage,
@@ -63,6 +65,15 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
         }
         for job in jobs
     }
+    for one in compiled:
+        resources = {"threads": 1, "memory_mb": 1000, "minutes": 10}
+        summaries[one.name] = {
+            "stage": "compile",
+            "units": 0,
+            "seconds": one.seconds,
+            **resources,
+            "after": [],
+        }
     settings = {
         "dask": options.dask,
         "options": asdict(options),

@@ -9,7 +9,10 @@ from fdcore.sweep.planning.plan import Group
 from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.units import Unit
 
-_LOCAL_SECONDS = (3.0, 120.0)  # a job's length here: long enough to repay its imports
+_LOCAL_SECONDS = (0.5, 120.0)  # a job's length here: long enough to repay its start
+_SHORT_SECONDS = (
+    2.0  # a task with less work mostly loads its kernels, and so leaves the other cores to others
+)
 _QUEUED_SECONDS = 120.0  # on a cluster: long enough to repay its wait in the queue
 _MEMORY_MB = (1000, 500)  # for the process, and for each core
 
@@ -58,14 +61,18 @@ def _job_seconds(total: float, threads: int, options: Options) -> float:
     if options.dask:
         return math.inf  # the cluster does the work, and one job can keep it busy
     if not options.slurm:
-        return min(max(total / options.cores, _LOCAL_SECONDS[0]), _LOCAL_SECONDS[1]) * threads
+        turns = 1 if threads == options.cores else 2  # jobs for each core, so that the cores end together
+        return min(max(total / options.cores / turns, _LOCAL_SECONDS[0]), _LOCAL_SECONDS[1]) * threads
     minutes = options.minutes or min(options.max_minutes or 180, 180)  # a job is packed to a third of it
     return min(max(total / threads / options.jobs, _QUEUED_SECONDS), minutes * 60 / 3) * threads
 
 
 def _task_jobs(task: str, groups: list[Group], options: Options) -> Iterator[Job]:
+    total = sum(group.seconds for group in groups)
     threads = options.cores if TASKS[task].threaded and not options.dask else 1
-    size, number = _job_seconds(sum(group.seconds for group in groups), threads, options), 0
+    size, number = _job_seconds(total, threads, options), 0
+    if total < _SHORT_SECONDS and not options.slurm:
+        threads = 1
 
     def job(members: list[Group], seconds: float, stripe: tuple[int, int] = (0, 1)) -> Job:
         nonlocal number

@@ -67,6 +67,10 @@ class Task(ABC):
     @abstractmethod
     def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]: ...
 
+    def kernels(self, unit: Unit) -> str | None:
+        """The module that holds the Numba kernels which `unit` runs, if any, so that they compile ahead."""
+        return None
+
     def standing(self, total: FloatArray) -> Standing:
         """For a batched task: what a sum of its records shows."""
         raise NotImplementedError

@@ -30,6 +30,9 @@ class DrawnDrop(Task):
     def units(self, request: Request) -> list[Unit]:
         return [self.unit(unframed(request.network).geometry(), seed=request.seed)]
 
+    def kernels(self, unit: Unit) -> str:
+        return (poisson if is_poisson(unit.network) else general).__name__
+
     def seconds(self, group: Sequence[Unit]) -> float:
         network = group[0].network
         if is_poisson(network):

@@ -37,6 +37,9 @@ class LinkBudgets(Task):
             for slot in slots(request.network)
         ]
 
+    def kernels(self, unit: Unit) -> str:
+        return link_budget.__name__
+
     def seconds(self, group: Sequence[Unit]) -> float:
         """Every network takes the general simulator here. On typical ones, ±1% takes 50,000 samples."""
         seconds, samples = drop_cost(group[0].network)

@@ -48,6 +48,9 @@ class LinkQueues(BuiltOnRates):
             for load in asked_loads(wanted, link_queues.DEFAULT_LOADS)
         ]
 
+    def kernels(self, unit: Unit) -> str:
+        return "fdcore.scheduling.link_queues.events"
+
     def seconds(self, group: Sequence[Unit]) -> float:
         return 0.03 * len(group)
 

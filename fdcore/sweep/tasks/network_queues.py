@@ -42,6 +42,9 @@ class NetworkQueues(BuiltOnRates):
             for settings in [(policy, kind, load, rounded(wanted.packet), *lengths)]
         ]
 
+    def kernels(self, unit: Unit) -> str:
+        return "fdcore.scheduling.network_queues.simulation"
+
     def seconds(self, group: Sequence[Unit]) -> float:
         (policy, _, _, *lengths), goal = group[0].settings, group[0].goal
         # A drop's throughput scatters by about 1.5%.

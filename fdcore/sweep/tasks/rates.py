@@ -12,7 +12,7 @@ from fdcore.analytic.refinement import require_in_range
 from fdcore.config import Coverage
 from fdcore.montecarlo.frames import frame_rate, slot_goal
 from fdcore.montecarlo.intervals import MeasuredRate, MeasuredRates, half_widths, means, measured_rates
-from fdcore.montecarlo.simulate import SCHEDULE, expected_seconds, simulate_drops, stream_seed
+from fdcore.montecarlo.simulate import SCHEDULE, expected_seconds, is_poisson, simulate_drops, stream_seed
 from fdcore.montecarlo.tally import Tally
 from fdcore.network import LINKS, Estimate, FloatArray, Link, Network, PerLink
 from fdcore.network.frames import Slot, frame_means, only_slot, slots
@@ -220,6 +220,9 @@ class MonteCarlo(RateMethod):
         variants, (distribution,) = [canonical(unit.network) for unit in units], units[0].settings
         seed, drops = stream_seed(variants[0], units[0].seed or 0), SCHEDULE.drops(batch)
         return simulate_drops(variants, seed, drops, idealized=self.idealized, distribution=distribution)
+
+    def kernels(self, unit: Unit) -> str:
+        return "fdcore.montecarlo." + ("poisson.simulate" if is_poisson(unit.network) else "general.rates")
 
     def standing(self, total: FloatArray) -> Standing:
         tally = Tally(total)
