@@ -22,9 +22,10 @@ _ENDINGS = {
     "FAILED": ("it failed", None),
 }
 # Reasons for waiting that no wait ends, and the remedy. Limits on a user's running jobs are not among them.
+# SLURM gives some as a sentence in place of the code.
 _DEAD_ENDS = {
     r"PartitionTimeLimit|\w+MaxWallDurationPerJobLimit": "lower --time",
-    r"AccountNotAllowed|QOSNotAllowed": "choose another --account or --partition",
+    r"AccountNotAllowed|QOSNotAllowed|.* use this partition.*": "choose another --account or --partition",
     r"PartitionConfig|PartitionNodeLimit|BadConstraints|MaxMemPerLimit|(QOS|Assoc)Max\w+Per(Job|Node)\w*": (
         "ask for fewer --cores or less --memory, or choose another --partition or --account"
     ),
