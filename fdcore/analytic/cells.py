@@ -1,4 +1,7 @@
-"""Lemma 2 and what follows from it: who is served by which tier, from how far, and which cells are void."""
+"""The paper's Lemma 2: which tier serves a user, from how far, and which cells are void (have no user).
+
+λ is a tier's density, μ the users' density, ψ a BS's weight in the association of `link`, and δ = 2/α.
+"""
 
 import math
 
@@ -15,7 +18,7 @@ _SUPPORT = POISSON_MODEL | {"users.power_control.shadowing", "users.duplex", "fr
 
 
 def mapped_densities(network: Network, link: Link) -> FloatArray:
-    """λ·E[ψ^δ] for each tier: its density once each BS is moved to its biased distance r·ψ^(-1/α)."""
+    """λ·E[ψ^δ] for each tier: its BSs per m² once each is at its biased distance r·ψ^(-1/α)."""
     require_support(network, _SUPPORT, "the analysis of cells")
     return network.densities * network.bias_moments(link, network.delta)
 
@@ -23,35 +26,35 @@ def mapped_densities(network: Network, link: Link) -> FloatArray:
 def association_distance_cdf(network: Network, link: Link, distance: ArrayLike) -> FloatArray:
     """P(r·ψ^(-1/α) ≤ distance) for the serving BS at r metres: 1 - exp(-π·distance²·Σλ·E[ψ^δ]).
 
-    The law is the same whichever tier serves. ψ is that of `network.rules`.
+    The law is the same whichever tier serves. ψ is that of `network.rules`. Any shape of `distance` is kept.
     """
     area = math.pi * np.maximum(np.asarray(distance, dtype=np.float64), 0) ** 2
     return np.asarray(-np.expm1(-area * mapped_densities(network, link).sum()))
 
 
 def tier_shares(network: Network, link: Link) -> FloatArray:
-    """The share of users that each tier serves (the paper's ϑ)."""
+    """ϑ = λ·E[ψ^δ]/Σλ·E[ψ^δ]: the share of the users that each tier serves."""
     densities = mapped_densities(network, link)
     return np.asarray(densities / densities.sum())
 
 
 def cell_loads(network: Network, link: Link) -> FloatArray:
-    """The mean number of users of a BS of each tier (the paper's L)."""
+    """L = μϑ/λ: the mean number of users of a BS of each tier."""
     return network.users.density * tier_shares(network, link) / network.densities
 
 
 def cell_shapes(network: Network, link: Link) -> FloatArray:
-    """The paper's ζ = 3.5·E[ψ^δ]·E[ψ^-δ] for each tier; infinite where the second moment diverges."""
+    """ζ = 3.5·E[ψ^δ]·E[ψ^-δ]: the Gamma shape of each tier's cell areas; infinite where E[ψ^-δ] is."""
     laws = [network.rules[link].random_law(channel) for channel in network.channels]
     return np.array([VORONOI_SHAPE * law.moment(network.delta) * law.moment(-network.delta) for law in laws])
 
 
-def occupied(load: FloatArray, shape: FloatArray) -> FloatArray:
+def non_void_chance(load: FloatArray, shape: FloatArray) -> FloatArray:
     """1 - (1 + L/ζ)^-ζ: the chance of a user in a cell whose area is Gamma(ζ) and holds L on average."""
     finite = np.minimum(shape, 1e100)  # an infinite shape gives 1 - exp(-L)
     return np.asarray(-np.expm1(-finite * np.log1p(load / finite)))
 
 
 def non_void_probabilities(network: Network, link: Link) -> FloatArray:
-    """The chance that a BS of each tier has a user (the paper's ρ), by an approximate Gamma law."""
-    return occupied(cell_loads(network, link), cell_shapes(network, link))
+    """ρ = 1 - (1 + L/ζ)^-ζ: the chance that a BS of each tier has a user, if cell areas are Gamma."""
+    return non_void_chance(cell_loads(network, link), cell_shapes(network, link))

@@ -13,6 +13,9 @@ from fdcore.network.types import RealOrComplex
 DEPTH = 23.0
 # The transforms are analytic for |Im ln s| < π/2, so the trapezoidal rule errs by exp(-π²/STEP) = 2e-11.
 STEP = 0.4
+# A normal variable is cut this many standard deviations from its mean, where its density is e^-24.5.
+NORMAL_RANGE = 7
+_LARGEST_EXPONENT = 600  # a float overflows at e^709, and products need some room
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class LogGrid:
 
     def power(self, order: float) -> RealOrComplex:
         """s^order, with its modulus capped short of overflow."""
-        modulus = np.exp(np.minimum(order * self.logs, 600))
+        modulus = np.exp(np.minimum(order * self.logs, _LARGEST_EXPONENT))
         return modulus * np.exp(1j * order * self.angle) if self.angle else modulus
 
     def shifted(self, offset: float) -> "LogGrid":
@@ -63,7 +66,7 @@ def interpolation(grid: LogGrid, logs: FloatArray, points: int) -> tuple[IntArra
 
 @cache
 def gauss_legendre(points: int) -> tuple[FloatArray, FloatArray]:
-    """Nodes and weights on [0, 1]."""
+    """Nodes and weights of Gauss-Legendre quadrature on [0, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2
 

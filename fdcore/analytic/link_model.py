@@ -1,7 +1,8 @@
-"""One link, seen after each BS is moved to its biased distance r̃ = r·ψ^(-1/α) (the paper's Appendix C).
+"""What both methods share: one link, seen after each BS is moved to its biased distance r̃ = r·ψ^(-1/α).
 
-The SINR is c·H/Z. The serving tier decides the constant c and the law of H, and Z is interference plus
-noise, times r̃^α. A method is a model of the Laplace transform of Z.
+That is the mapping of the paper's Appendix C. The SINR becomes c·M/Z. The serving tier decides the constant c
+and the law of the mark M, and Z is interference plus noise, times r̃^α. A method is a model of the Laplace
+transform of Z. The serving distance enters as y = πλ̃r̃², which is exponential with mean 1.
 """
 
 import math
@@ -12,14 +13,17 @@ import numpy as np
 
 from fdcore.analytic.cells import mapped_densities
 from fdcore.analytic.grid import DEPTH, STEP, LogGrid
-from fdcore.analytic.laplace import complement, linear_below, whole_plane
+from fdcore.analytic.laplace import laplace_complement, linear_below, whole_plane
 from fdcore.network import Channel, FloatArray, Link, LinkRule, LogNormal, Network, NoFading
 from fdcore.network.support import PAPER_MODEL, require_support
 from fdcore.network.types import RealOrComplex
 
 
 def _mark(rule: LinkRule, channel: Channel, delta: float) -> tuple[float, Channel]:
-    """H over the random part of ψ, as ln(a constant) and a law. The mapping weights each draw by ψ^δ."""
+    """The gain H over the random part of ψ, as ln(a constant) and a law.
+
+    The mapping weights each draw by ψ^δ, which moves the mean of an independent ln ψ up by δσ².
+    """
     if isinstance(rule.random, LogNormal):
         spread = LogNormal(math.hypot(channel.shadowing.sigma_db, rule.random.sigma_db))
         return -delta * rule.random.sigma**2, Channel(channel.fading, spread)
@@ -28,11 +32,15 @@ def _mark(rule: LinkRule, channel: Channel, delta: float) -> tuple[float, Channe
 
 
 class LinkModel(ABC):
-    """What the methods share. Arrays have one entry a tier."""
+    """One link of a network by one method. Arrays and lists have one entry for each serving tier.
+
+    `mapped_density` is λ̃ in BSs per m², `tier_shares` the paper's ϑ, `marks` the laws of M, and `log_scales`
+    ln c. Noise and residual self-interference add (`noise_levels`·y)^(α/2) to Z.
+    """
 
     name: ClassVar[str]
     # The highest frequency in ln(SINR) that numerical inversion resolves. It matters only without fading.
-    bandwidth: ClassVar[float]
+    max_frequency: ClassVar[float]
 
     def __init__(self, network: Network, link: Link) -> None:
         require_support(network, PAPER_MODEL, self.name)
@@ -43,51 +51,60 @@ class LinkModel(ABC):
             )
         self.network, self.link, self.delta = network, link, network.delta
         densities = mapped_densities(network, link)
-        self.density = float(densities.sum())  # λ̃
-        self.shares: FloatArray = densities / self.density
+        self.mapped_density = float(densities.sum())
+        self.tier_shares: FloatArray = densities / self.mapped_density
 
-        rule, powers = network.rules[link], network.powers
-        user_powers = np.full_like(powers, network.users.power)
-        sent, leaked = (powers, user_powers) if link == "dl" else (user_powers, powers)
+        rule, bs_powers = network.rules[link], network.powers
+        user_powers = np.full_like(bs_powers, network.users.power)
+        signal_powers, receiver_powers = (
+            (bs_powers, user_powers) if link == "dl" else (user_powers, bs_powers)
+        )
         marks = [_mark(rule, channel, self.delta) for channel in network.channels]
-        self.gains = [law for _, law in marks]  # H
-        self.log_scales: FloatArray = np.log(sent / rule.weights) + [shift for shift, _ in marks]  # ln c
+        self.marks = [law for _, law in marks]
+        self.log_scales: FloatArray = np.log(signal_powers / rule.weights) + [shift for shift, _ in marks]
 
-        # Noise and self-interference add (floor·y)^(α/2) to Z, where y = πλ̃r̃² is exponential with mean 1.
-        steady = network.self_interference.of(link) * leaked + network.noise.of(link)
-        self.floors: FloatArray = (steady * network.path_loss_at_1m) ** self.delta / (math.pi * self.density)
+        noise = network.self_interference.of(link) * receiver_powers + network.noise.of(link)
+        self.noise_levels: FloatArray = (noise * network.path_loss_at_1m) ** self.delta / (
+            math.pi * self.mapped_density
+        )
 
-    def field_strength(self, density: float, power: float, channel: Channel) -> float:
-        """A Poisson field of senders over the whole plane has Laplace exponent this·y·s^δ."""
-        return float(density / self.density * power**self.delta * whole_plane(channel, self.delta))
+    def field_level(self, density: float, power: float, channel: Channel) -> float:
+        """(λ/λ̃)·P^δ·Γ(1-δ)·E[H^δ], for a Poisson field of λ transmitters per m², each of P watts.
+
+        Over the whole plane, that field's Laplace exponent is this·y·s^δ.
+        """
+        return float(density / self.mapped_density * power**self.delta * whole_plane(channel, self.delta))
 
     @property
     @abstractmethod
-    def strength(self) -> float:
-        """The `field_strength` of all interferers together. It only places the grids."""
+    def interference_levels(self) -> FloatArray:
+        """The `field_level` of all interferers together."""
 
     @abstractmethod
     def transforms(self, grid: LogGrid) -> list[RealOrComplex]:
-        """E[exp(-sZ)] for each serving tier, on a grid that starts no later than `span`."""
+        """E[exp(-sZ)] as [serving tier][s], on a grid that starts no later than `rate_range`."""
 
-    def span(self) -> tuple[float, float]:
-        """The range of ln s that holds all but e^-DEPTH of the rate integral."""
-        signals = self.delta * self.log_scales + np.log([gain.moment(self.delta) for gain in self.gains])
-        handicaps = np.log(self.strength + self.floors) - signals
-        bends = [linear_below(gain) for gain in self.gains] - self.log_scales
-        low = bends - np.logaddexp(0, handicaps) - DEPTH
-        high = (np.logaddexp(0, -handicaps) + DEPTH) / self.delta - self.log_scales
+    def rate_range(self) -> tuple[float, float]:
+        """The range of ln s that holds all but e^-DEPTH of the rate integral.
+
+        Its integrand falls like s below the range, and like s^-δ above it.
+        """
+        log_signals = self.delta * self.log_scales + np.log([mark.moment(self.delta) for mark in self.marks])
+        log_sinrs = log_signals - np.log(self.interference_levels + self.noise_levels)  # of a typical SINR^δ
+        linear_ends = [linear_below(mark) for mark in self.marks] - self.log_scales
+        low = linear_ends - np.logaddexp(0, -log_sinrs) - DEPTH
+        high = (np.logaddexp(0, log_sinrs) + DEPTH) / self.delta - self.log_scales
         return float(low.min()), float(high.max())
 
     def grid(self, low: float, high: float, step: float = STEP, angle: float = 0.0) -> LogGrid:
-        """A grid for `transforms` that covers [low, high]."""
+        """A grid for `transforms` that covers ln s from `low` to `high`."""
         return LogGrid.spanning(low, high, step, angle)
 
     def rate(self) -> float:
-        """E[ln(1 + cH/Z)] = ∫ (1 - E[exp(-scH)])·E[exp(-sZ)] ds/s, averaged over the serving tier."""
-        grid = self.grid(*self.span())
-        tiers = zip(self.shares, self.gains, self.log_scales, self.transforms(grid), strict=True)
+        """The mean rate in nats/s/Hz: Σ ϑ·∫ (1 - E[exp(-scM)])·E[exp(-sZ)] ds/s (the paper's Appendix C)."""
+        grid = self.grid(*self.rate_range())
+        tiers = zip(self.tier_shares, self.marks, self.log_scales, self.transforms(grid), strict=True)
         return grid.step * math.fsum(
-            share * (complement(gain, grid.shifted(log_scale)) * transform).sum()
-            for share, gain, log_scale, transform in tiers
+            share * (laplace_complement(mark, grid.shifted(log_scale)) * transform).sum()
+            for share, mark, log_scale, transform in tiers
         )

@@ -1,4 +1,4 @@
-"""Lemma 1: the shot noise Σ H·r^-α of a Poisson field of senders, without its nearest few."""
+"""The paper's Lemma 1: the shot noise Σ H·r^-α of a Poisson field, without its nearest few points."""
 
 import math
 
@@ -15,9 +15,11 @@ def _require_density(density: float) -> None:
         raise ValueError(f"density is {density}; it must be positive and finite")
 
 
-def _incomplete(log_s: float, channel: Channel, delta: float, omitted: int) -> float:
+def _without_nearest(log_s: float, channel: Channel, delta: float, omitted: int) -> float:
     """E[exp(-y·Ξ₁(s·y^(-1/δ)))] with y Gamma(omitted), for a field of density 1/π."""
-    spread = math.sqrt(2 * DEPTH / omitted)  # of ln y
+    # From `low` to `high`, ln y holds all but e^-DEPTH of the Gamma law. Its width is about 1/√omitted,
+    # and the grid takes two steps or more to that.
+    spread = math.sqrt(2 * DEPTH / omitted)
     low, high = (
         math.log(omitted) - DEPTH / omitted - spread,
         math.log(omitted) + math.log1p(spread + spread**2),
@@ -35,7 +37,8 @@ def shot_noise_transform(
 ) -> FloatArray:
     """E[exp(-sI)], where I sums H·r^-α over a Poisson field in the plane, less its `omitted` nearest points.
 
-    `density` is in points per m², r in metres, and each point has its own H from `channel`.
+    `density` is in points per m², r in metres, and each point has its own H from `channel`. The result has
+    the shape of `s`. With none omitted it is exp(-π·density·Γ(1-δ)·E[H^δ]·s^δ), where δ = 2/α.
     """
     values = np.asarray(s, dtype=np.float64)
     _require_density(density)
@@ -50,7 +53,7 @@ def shot_noise_transform(
         return np.asarray(np.exp(-math.pi * density * whole_plane(channel, delta) * values**delta))
     unit = math.log(math.pi * density) / delta
     flat = [
-        _incomplete(math.log(value) + unit, channel, delta, omitted) if value else 1.0
+        _without_nearest(math.log(value) + unit, channel, delta, omitted) if value else 1.0
         for value in values.flat
     ]
     return np.minimum(flat, 1.0).reshape(values.shape)
@@ -59,7 +62,8 @@ def shot_noise_transform(
 def shot_noise_pdf(level: ArrayLike, density: float, channel: Channel) -> FloatArray:
     """The probability density of the complete shot noise at α = 4, which is Lévy's.
 
-    With b = π·density·E[√H] it is b/(2·level^1.5)·exp(-πb²/(4·level)).
+    With b = π·density·E[√H] it is b/(2·level^1.5)·exp(-πb²/(4·level)), in the shape of `level`. `density` is
+    in points per m², and `level` is a sum of H·r^-4 with r in metres.
     """
     values = np.asarray(level, dtype=np.float64)
     _require_density(density)

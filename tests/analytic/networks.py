@@ -68,7 +68,7 @@ any_network = st.builds(
     users=st.builds(Users, density=_decades(-9, 0), power=_decades(-2, 0)),
     path_loss_exponent=st.floats(2.01, 8),
     channel=_channels,
-    association=st.sampled_from(["mdroa", "droa", "coupled", "nearest"]),
+    association=st.sampled_from(["mdroa", "droa", "coupled", "nearest", "rsrp", "rsrp_decoupled"]),
     self_interference=st.builds(Receivers, user=_leaks, bs=_leaks),
     noise=st.builds(Receivers, user=_leaks, bs=_leaks),
     fd_fraction=st.floats(0, 1),

@@ -129,7 +129,10 @@ def test_the_misprinted_self_interference_term_would_raise_the_uplink_ninefold()
 
 
 def idealized_rates(network, link, rng, samples=12_000, points=40):
-    """The paper's assumptions, simulated plainly: the nearest points exactly, and the mean of the rest."""
+    """The paper's assumptions, simulated plainly: the nearest points exactly, and the mean of the rest.
+
+    As in the paper, and unlike in the physical network, users interfere through fresh draws of its channel.
+    """
     alpha, rule = network.path_loss_exponent, network.rules[link]
 
     def field(density, channel):
@@ -138,13 +141,15 @@ def idealized_rates(network, link, rng, samples=12_000, points=40):
         far = math.pi * density * channel.moment(1) * squared[:, -1] ** (1 - alpha / 2) / (alpha / 2 - 1)
         return squared ** (-alpha / 2), fading.reshape(squared.shape), shadowing.reshape(squared.shape), far
 
-    def heard(density, power, channel):
+    def received(density, power, channel):
         path, fading, shadowing, far = field(density, channel)
         return power * ((path * fading * shadowing).sum(axis=1) + far)
 
     radiating = network.downlink_activity * analytic.non_void_probabilities(network, link)
-    senders = network.fd_fraction * np.sum(network.densities * analytic.non_void_probabilities(network, "ul"))
-    interference = heard(senders, network.users.power, network.channel)
+    user_density = network.fd_fraction * np.sum(
+        network.densities * analytic.non_void_probabilities(network, "ul")
+    )
+    interference = received(user_density, network.users.power, network.channel)
     scores, gains = [], []
     for tier, channel, weight, chance in zip(
         network.tiers, network.channels, rule.weights, radiating, strict=True
@@ -157,19 +162,21 @@ def idealized_rates(network, link, rng, samples=12_000, points=40):
         scores.append(weight * psi * path)
         gains.append(fading * shadowing * path)
         interference += (
-            chance * tier.power * far if link == "dl" else heard(chance * tier.density, tier.power, channel)
+            chance * tier.power * far
+            if link == "dl"
+            else received(chance * tier.density, tier.power, channel)
         )
     serving, gains, rows = np.hstack(scores).argmax(axis=1), np.hstack(gains), np.arange(samples)
     powers = np.repeat(network.powers, points)
-    sent, leaked = powers[serving], network.users.power
+    signal_power, receiver_power = powers[serving], network.users.power
     if link == "dl":
         others = gains * powers * (rng.random(gains.shape) < np.repeat(radiating, points))
         others[rows, serving] = 0
         interference += others.sum(axis=1)
     else:
-        sent, leaked = leaked, sent
-    steady = network.self_interference.of(link) * leaked + network.noise.of(link)
-    return np.log1p(sent * gains[rows, serving] / (interference + steady * network.path_loss_at_1m))
+        signal_power, receiver_power = receiver_power, signal_power
+    noise = network.self_interference.of(link) * receiver_power + network.noise.of(link)
+    return np.log1p(signal_power * gains[rows, serving] / (interference + noise * network.path_loss_at_1m))
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -204,7 +211,7 @@ def test_laws_reach_their_limits(channel, limit):
 
 
 @given(any_network)
-def test_rates_are_positive_and_fall_as_more_users_send(network):
+def test_rates_are_positive_and_fall_as_more_users_transmit(network):
     quiet, busy = analytic.bound(network), analytic.bound(replace(network, fd_fraction=1))
     assert all(0 < busy[link] <= quiet[link] * (1 + 1e-7) < math.inf for link in LINKS)
 

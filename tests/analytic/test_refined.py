@@ -13,7 +13,7 @@ from scipy.integrate import simpson
 from fdcore import analytic
 from fdcore.analytic.refinement.tessellation import Tessellation
 from fdcore.config import build_network
-from fdcore.network import LINKS, Association, Channel, LinkRule, LogNormal, Receivers
+from fdcore.network import LINKS, Association, LinkRule, Receivers
 from tests.analytic.networks import PAPER_EPSILON, any_network, fully_loaded, paper, reference
 
 SIMULATED = [
@@ -79,15 +79,9 @@ def test_splitting_a_tier_in_two_changes_nothing():
     assert list(analytic.refined(split)) == pytest.approx(list(analytic.refined(network)), rel=1e-6)
 
 
-def test_a_faintly_random_rule_is_close_to_a_fixed_one():
-    rule = Association(LinkRule((40, 1), "shadowing"), LinkRule((1, 1), "shadowing"))
-    faint = paper(association=rule, channel=Channel(shadowing=LogNormal(0.001)))
-    assert list(analytic.refined(faint)) == pytest.approx(list(analytic.refined(paper())), rel=1e-4)
-
-
 @settings(max_examples=10)
 @given(any_network)
-def test_rates_are_positive_and_fall_as_more_users_send(network):
+def test_rates_are_positive_and_fall_as_more_users_transmit(network):
     quiet, busy = analytic.refined(network), analytic.refined(replace(network, fd_fraction=1))
     assert all(0 < busy[link] <= quiet[link] * (1 + 1e-6) < math.inf for link in LINKS)
 

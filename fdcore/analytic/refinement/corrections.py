@@ -1,4 +1,7 @@
-"""What method `refined` adds to the bound's exponent Ξ̃, tabulated against ν, the serving distance and s."""
+"""What method `refined` adds to the bound's exponent Ξ, tabulated against ν, the serving distance and s.
+
+Throughout, f = 1 - E[exp(-s·received power)] for one transmitter, and y is the serving distance.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,129 +10,157 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.analytic.grid import DEPTH, LogGrid, interpolation
-from fdcore.analytic.laplace import complement
+from fdcore.analytic.laplace import laplace_complement
 from fdcore.analytic.link_model import LinkModel
-from fdcore.analytic.refinement.correlations import Pairs
-from fdcore.analytic.refinement.densities import SERVING
-from fdcore.analytic.refinement.profiles import Surroundings, surroundings, tessellations
-from fdcore.network import Channel, FloatArray
+from fdcore.analytic.refinement.correlations import Correlations, Rings, along_rings
+from fdcore.analytic.refinement.densities import SERVING_DISTANCES
+from fdcore.analytic.refinement.interferers import Interferers, Transmitter, disc_depth, interferers
+from fdcore.analytic.refinement.profiles import profiles
+from fdcore.analytic.refinement.tessellation import tessellations
+from fdcore.network import FloatArray
 from fdcore.network.types import RealOrComplex
 
-_Y = np.exp(SERVING.logs)[:, None]
-_CHUNK = 128  # values of s at a time, which keeps the pair terms in the processor's cache
+_Y = np.exp(SERVING_DISTANCES.logs)[:, None]
+_CHUNK = 128  # values of s at a time, which keeps the second-order terms in the processor's cache
+_NORMAL_POINTS = 16  # of the Gauss-Hermite rule for ln ψ
 
 
 class Correction(NamedTuple):
-    """To second order Ξ̃ grows by `added` - `variance`, both [power of ν, serving distance, s].
+    """To second order Ξ grows by `added` - `variance`, both [power of ν, serving distance, s].
 
-    `woken` is [serving distance, s]: 1 - the transform of the BS that radiates for the typical user alone.
+    `activated` is [serving distance, s]: the mean f of the BS that is active for the typical user alone.
     """
 
     added: RealOrComplex
     variance: RealOrComplex
-    woken: RealOrComplex
+    activated: RealOrComplex
 
 
-class _Sender(NamedTuple):
-    """At distance t in the units of `Tessellation` it adds exp(log_power)·H·(t²/y)^(-α/2) to Z."""
+def _over_bias(rings: LogGrid, variance: float, depth: float) -> tuple[FloatArray, FloatArray]:
+    """Biased distances, and the matrix that averages a function of them over ψ at each ring.
 
-    channel: Channel
-    log_power: float
+    A ring of radius t on the stretched plane is at the squared biased distance t²/(depth·B), where
+    B = ψ^δ/E[ψ^δ] is log-normal with mean 1 and log-variance `variance`.
+    """
+    nodes, weights = np.polynomial.hermite_e.hermegauss(_NORMAL_POINTS)
+    logs = rings.logs[:, None] + (variance / 2 + math.sqrt(variance) * nodes - math.log(depth)) / 2
+    biased = LogGrid.spanning(logs.min(), logs.max(), rings.step)
+    indices, shares = interpolation(biased, logs, 2)
+    matrix = np.zeros((rings.size, biased.size))
+    rows = np.arange(rings.size)[:, None, None]
+    np.add.at(matrix, (rows, indices), shares * weights[:, None] / weights.sum())
+    return np.exp(biased.logs), matrix
 
 
 class Corrector:
     """The corrections of one link on one grid. `model` is that link at any ν, ε and noise."""
 
     def __init__(self, model: LinkModel, grid: LogGrid) -> None:
-        network, delta = model.network, model.delta
-        self._network, self._link, self._grid, self._delta = network, model.link, grid, delta
-        self._cells = tessellations(network)
-        # A random ψ keeps the content of the empty disc and of the user's own cell, but spreads each over
-        # more area. These are the factors by which each gets shallower.
-        scatter = max(cells.scatter for cells in self._cells)
-        self._sharpness, cohesion = math.erfc(math.sqrt(scatter) / 2), math.exp(-scatter / 2)
-        per_area = network.densities.sum() / model.density
-        unit = math.log(per_area * self._sharpness) / delta
-        user_unit = math.log(per_area * cohesion) / delta if model.link == "ul" else unit
-        self._user = _Sender(network.channel, math.log(network.users.power) + user_unit)
-        if model.link == "dl":  # the user's own draws decide which BSs may interfere, so H is the mapped one
-            log_powers = model.log_scales + np.log(self._sharpness * self._cells.downlink.reach**2) / delta
-            self._stations = list(map(_Sender, model.gains, log_powers))
-        else:
-            self._stations = list(map(_Sender, network.channels, np.log(network.powers) + unit))
+        self._network, self._link, self._grid, self._delta = model.network, model.link, grid, model.delta
+        self._downlink_cells = tessellations(model.network).downlink
+        self._profiles = profiles(model.network, model.link)
+        self._interferers = [interferers(model, serving) for serving in range(len(self._profiles))]
 
     def corrections(self) -> list[Correction]:
         """One entry for each serving tier."""
-        result, weights = [], self._network.downlink_activity * self._cells.downlink.mix
-        arounds = surroundings(self._network, self._link)
-        for (added, variance), around in zip(self._pair_terms(), arounds, strict=True):
-            tiers = [weight * self._from_tier(around, tier) for tier, weight in enumerate(weights)]
-            stations, woken, outranking = np.sum(tiers, axis=0)
-            added[0] += stations
-            added[1] += self._from_users(around)
-            result.append(Correction(added, variance, _Y * woken * np.exp(_Y * outranking)))
+        result, weights = [], self._network.downlink_activity * self._downlink_cells.bs_shares
+        for serving, (added, variance) in enumerate(self._second_order()):
+            tiers = [weight * self._from_tier(serving, tier) for tier, weight in enumerate(weights)]
+            bss, activated, preferred = np.sum(tiers, axis=0)
+            added[0] += bss
+            added[1] += self._from_users(serving)
+            # BSs that the user would prefer to the activated one are absent, so their exponent is given back.
+            result.append(Correction(added, variance, _Y * activated * np.exp(_Y * preferred)))
         return result
 
-    def _field(
+    def _first_order(
         self,
-        sender: _Sender,
+        transmitter: Transmitter,
         log_inner: float,
         rings: LogGrid,
-        excess: Callable[[FloatArray, FloatArray], FloatArray],
+        density: Callable[[FloatArray, FloatArray], FloatArray],
     ) -> RealOrComplex:
-        """∫ excess·(1 - E[exp(-s·received power)]) dv from exp(log_inner) on, where v = t²/y.
+        """∫ density·f d(t²/y), from exp(log_inner) to past the last ring, as [..., serving distance, s].
 
-        `excess(edges, middles)` is a density on annuli. They are one step of the grid apart in received
-        power, which makes the integral a convolution.
+        `density(edges, middles)` is given on annuli. They are one step of the grid apart in received power,
+        which makes the integral a convolution.
         """
         grid, width = self._grid, self._delta * self._grid.step
-        count = math.ceil((2 * rings.logs[-1] + 1 - SERVING.start - log_inner) / width)
+        count = math.ceil((2 * rings.logs[-1] + 1 - SERVING_DISTANCES.start - log_inner) / width)
         edges = np.exp(log_inner + width * np.arange(count + 1))
         middles = edges[:-1] * math.exp(width / 2)
-        masses = excess(np.sqrt(edges * _Y), np.sqrt(middles * _Y)) * middles * width
-        nearest = grid.shifted(sender.log_power - math.log(middles[0]) / self._delta)
-        single = complement(sender.channel, nearest.padded(count - 1, 0))
+        masses = density(np.sqrt(edges * _Y), np.sqrt(middles * _Y)) * middles * width
+        nearest = grid.shifted(transmitter.log_power - math.log(middles[0]) / self._delta)
+        single = laplace_complement(transmitter.channel, nearest.padded(count - 1, 0))
         size = 1 << len(single).bit_length()
         total = np.fft.ifft(np.fft.fft(masses, size) * np.fft.fft(single, size))[..., count - 1 : len(single)]
         return total if grid.angle else total.real
 
-    def _from_users(self, around: Surroundings) -> RealOrComplex:
-        users = around.scheduled
-        return self._field(self._user, -DEPTH, around.rings, lambda _, middles: users.at(middles) - users.far)
+    def _from_users(self, serving: int) -> RealOrComplex:
+        """The change in Ξ, at ν = 1, because the scheduled users' density is not uniform."""
+        user, density = self._interferers[serving].user, self._interferers[serving].user_density
+        return self._first_order(user, -DEPTH, density.rings, lambda _, at: density.at(at) - density.far)
 
-    def _from_tier(self, around: Surroundings, tier: int) -> RealOrComplex:
-        """Three exponents over y: the change in the tier's own, and one for each chance of `Scene.woken`."""
-        busy = around.radiating[tier]
+    def _from_tier(self, serving: int, tier: int) -> RealOrComplex:
+        """Three exponents over y: the change of the tier's own, its activated BS's and its preferred BSs'."""
+        around = self._profiles[serving]
+        profile = around.non_void[tier]
 
         def excess(edges: FloatArray, middles: FloatArray) -> FloatArray:
-            allowed, radiating = around.open_share(tier, edges), busy.at(middles)
-            woken, outranking = around.woken[tier].at(middles), around.outranking[tier].at(middles)
-            densities = allowed * np.array([radiating, woken, outranking * radiating])
-            densities[0] -= busy.far
+            allowed, non_void = around.outside_empty_disc(tier, edges), profile.at(middles)
+            activated, preferred = around.activated[tier].at(middles), around.preferred[tier].at(middles)
+            densities = allowed * np.array([non_void, activated, preferred * non_void])
+            densities[0] -= profile.far
             return np.asarray(densities)
 
         # In the downlink the bound already leaves out the empty disc.
-        log_inner = 2 * math.log(self._cells.downlink.reach[tier]) if self._link == "dl" else -DEPTH
-        return self._field(self._stations[tier], log_inner, around.rings, excess)
+        log_inner = 2 * math.log(self._downlink_cells.cell_radii[tier]) if self._link == "dl" else -DEPTH
+        return self._first_order(self._interferers[serving].bss[tier], log_inner, around.rings, excess)
 
-    def _on_rings(self, sender: _Sender, radii: FloatArray) -> Callable[[slice], RealOrComplex]:
-        """Gives 1 - E[exp(-s·received power)] as [serving distance, ring, s], for a slice of the grid."""
-        shifts = sender.log_power - np.log(radii**2 / _Y) / self._delta
-        offsets = LogGrid.spanning(shifts.min(), shifts.max(), self._grid.step)
-        single = complement(sender.channel, self._grid.shifted(offsets.start).padded(0, offsets.size - 1))
-        rows = np.lib.stride_tricks.sliding_window_view(single, self._grid.size)
+    def _on_rings(self, transmitter: Transmitter, radii: FloatArray) -> Callable[[slice], RealOrComplex]:
+        """Gives f as [serving distance, ring, s], for a slice of the grid."""
+        grid, shifts = self._grid, transmitter.log_power - np.log(radii**2 / _Y) / self._delta
+        offsets = LogGrid.spanning(shifts.min(), shifts.max(), grid.step)
+        single = laplace_complement(
+            transmitter.channel, grid.shifted(offsets.start).padded(0, offsets.size - 1)
+        )
+        rows = np.lib.stride_tricks.sliding_window_view(single, grid.size)
         indices, weights = interpolation(offsets, shifts, 2)
         return lambda part: np.asarray(np.einsum("yti,ytis->yts", weights, rows[indices, part]))
 
-    def _pair_terms(self) -> RealOrComplex:
-        """`Pairs.terms` for each serving tier, over y. Spreading thins the BSs, which is undone here."""
-        pairs, activity = Pairs(self._network, self._link), self._network.downlink_activity
-        user = self._on_rings(self._user, pairs.rings.radii)
-        stations = [self._on_rings(sender, pairs.rings.radii) for sender in self._stations]
+    def _users_on_rings(
+        self, interferers: Interferers, rings: Rings
+    ) -> Callable[[slice], tuple[RealOrComplex, RealOrComplex]]:
+        """Gives the scheduled users' relative density, and that times f, on the plane of the BSs."""
+        if interferers.user_bias_variance is None:
+            density, user = (
+                interferers.user_density.relative(rings.radii),
+                self._on_rings(interferers.user, rings.radii),
+            )
+            return lambda part: (density, density * user(part))
+        radii, mean = _over_bias(rings.grid, interferers.user_bias_variance, disc_depth(self._network))
+        density, user = interferers.user_density.relative(radii), self._on_rings(interferers.user, radii)
+        return lambda part: (along_rings(mean, density), along_rings(mean, density * user(part)))
+
+    def _second_order(self) -> RealOrComplex:
+        """`Correlations.terms` for each serving tier, over y and the share of BSs that stretching keeps."""
+        correlations, activity = Correlations(self._network, self._link), self._network.downlink_activity
+        rings = correlations.rings
+        users = [self._users_on_rings(each, rings) for each in self._interferers]
+        bss = {
+            bs: self._on_rings(bs, rings.radii)
+            for bs in {bs for each in self._interferers for bs in each.bss}
+        }
         chunks = []
         for start in range(0, self._grid.size, _CHUNK):
             part = slice(start, start + _CHUNK)
-            by_tier: list[RealOrComplex] = [activity * station(part) for station in stations]
-            by_user = user(part)
-            chunks.append([pairs.terms(serving, by_tier, by_user) for serving in range(len(stations))])
-        return np.asarray(np.concatenate(chunks, axis=-1) / (self._sharpness * _Y))
+            by_bs: dict[Transmitter, RealOrComplex] = {
+                bs: activity * table(part) for bs, table in bss.items()
+            }
+            chunks.append(
+                [
+                    correlations.terms(serving, [by_bs[bs] for bs in each.bss], *users[serving](part))
+                    for serving, each in enumerate(self._interferers)
+                ]
+            )
+        return np.asarray(np.concatenate(chunks, axis=-1) / (disc_depth(self._network) * _Y))

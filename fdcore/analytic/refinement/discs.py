@@ -25,12 +25,12 @@ def overlap(gap: FloatArray, radius: FloatArray, other: FloatArray) -> FloatArra
     return area
 
 
-def open_share(edges: FloatArray, gap: FloatArray, hole: FloatArray) -> FloatArray:
-    """The share of each annulus between `edges` that is outside a disc centred `gap` from their centre."""
-    return np.asarray(np.clip(1 - np.diff(overlap(gap, edges, hole)) / np.diff(edges**2), 0, 1))
+def share_outside(edges: FloatArray, gap: FloatArray, radius: FloatArray) -> FloatArray:
+    """The share of each annulus between `edges` that is outside a disc `gap` from their centre."""
+    return np.asarray(np.clip(1 - np.diff(overlap(gap, edges, radius)) / np.diff(edges**2), 0, 1))
 
 
-def open_arc(
+def arc_outside(
     centre: ComplexArray, radius: FloatArray, avoided: ComplexArray, other: FloatArray, points: int
 ) -> tuple[ComplexArray, FloatArray]:
     """The part of a circle outside the disc of radius `other` around `avoided`.
@@ -38,10 +38,10 @@ def open_arc(
     Returns evenly spread points of it, along a new first axis, and its share of the circle.
     """
     offset = avoided - centre
-    closed = half_angle(np.abs(offset), radius, other)
-    turn = np.exp(1j * (math.pi - closed) / points)
-    spokes = [radius * turn * np.exp(1j * (np.angle(offset) + closed))]
+    inside = half_angle(np.abs(offset), radius, other)
+    turn = np.exp(1j * (math.pi - inside) / points)
+    spokes = [radius * turn * np.exp(1j * (np.angle(offset) + inside))]
     turn *= turn
     for _ in range(points - 1):
         spokes.append(spokes[-1] * turn)
-    return centre + np.array(spokes), 1 - closed / math.pi
+    return centre + np.array(spokes), 1 - inside / math.pi

@@ -1,4 +1,4 @@
-"""Method `refined`: the bound's integral, with interferers that depend on the user and on each other."""
+"""The bound's integrals, with interferers that depend on the typical user's place and on each other."""
 
 import math
 from functools import lru_cache
@@ -6,20 +6,27 @@ from functools import lru_cache
 import numpy as np
 
 from fdcore.analytic.grid import STEP, LogGrid, interpolation
-from fdcore.analytic.paper_bound import Bound, over_distance
+from fdcore.analytic.paper_bound import Bound, distance_integral
 from fdcore.analytic.refinement.corrections import Correction, Corrector
-from fdcore.analytic.refinement.densities import SERVING
-from fdcore.analytic.refinement.profiles import tessellations
+from fdcore.analytic.refinement.densities import SERVING_DISTANCES
+from fdcore.analytic.refinement.interferers import channels_at_bs
+from fdcore.analytic.refinement.tessellation import tessellations
 from fdcore.network import LINKS, BeyondLimitsError, FloatArray, Link, Network
 from fdcore.network.types import RealOrComplex
 
 # Grids end at multiples of this, so that networks which differ only in ν, ε and noise mostly share one.
 _BLOCK = 16.0
 _MOST_CELL_RATIO = 1e6  # past this, rounding in the largest cells' terms swamps the smallest cells'
+# The sum over ln y runs this far past the last table, to y = 24.5, where e^-y is below e^-DEPTH.
+_BEYOND_TABLES = 0.7
+_LEAST_STEP = 0.02  # in ln y; it bounds the cost on the fine grids of coverage
 
 
 def require_in_range(network: Network) -> None:
-    ratio = max(pull.max() / pull.min() for pull in (network.bias_moments(x, network.delta) for x in LINKS))
+    """Refuses a network whose tiers' mean cell areas, which go as E[ψ^δ], are too far apart."""
+    ratio = max(
+        areas.max() / areas.min() for areas in (network.bias_moments(x, network.delta) for x in LINKS)
+    )
     if ratio > _MOST_CELL_RATIO:
         raise BeyondLimitsError(
             f"one tier's cells are {ratio:.3g} times as large as another's, and the limit of `refined` is "
@@ -33,42 +40,59 @@ def _corrections(geometry: Network, link: Link, grid: LogGrid) -> list[Correctio
 
 
 class Refined(Bound):
-    """The exponent Ξ̃ now depends on the serving tier and distance."""
+    """The physical network. The exponent Ξ now depends on the serving tier and on the serving distance y."""
 
     name = "refined"
-    bandwidth = 60.0
+    max_frequency = 60.0  # keeps the error beside a kink of the coverage under 5e-4
 
     def _non_void(self) -> tuple[FloatArray, FloatArray]:
         require_in_range(self.network)
         downlink, uplink = tessellations(self.network.geometry())
         return downlink.non_void, uplink.non_void
 
+    @property
+    def interference_levels(self) -> FloatArray:
+        if self.link == "dl":
+            return super().interference_levels
+        tiers = range(len(self.marks))
+        return np.array([sum(self._field_levels(*channels_at_bs(self.network, tier))) for tier in tiers])
+
     def grid(self, low: float, high: float, step: float = STEP, angle: float = 0.0) -> LogGrid:
         return super().grid(_BLOCK * math.floor(low / _BLOCK), _BLOCK * math.ceil(high / _BLOCK), step, angle)
 
     def _transform(
-        self, plain: RealOrComplex, correction: Correction, floor: float, grid: LogGrid
+        self, uniform: RealOrComplex, correction: Correction, noise_level: float, grid: LogGrid
     ) -> RealOrComplex:
-        """`over_distance`, now that its terms depend on y. Only the change from their first row is summed."""
-        powers = self.network.fd_fraction ** np.arange(3)
-        linear = plain + np.einsum("p,pys->ys", powers, correction.added)
-        # To second order this subtracts the variance, but it stays positive when relief is large.
-        linear /= 1 + np.einsum("p,pys->ys", powers, correction.variance) / linear
-        first = linear[0] + correction.woken[0] / math.exp(SERVING.start)
-        total = over_distance(first, floor, self.delta, grid)
+        """∫ (1 - W)·exp(-y·(1 + Ξ) - s·(noise_level·y)^(1/δ)) dy for each s, where W is the activated BS's f.
 
-        tables = np.stack([linear, 1 - correction.woken], axis=1)
-        nodes = LogGrid.spanning(SERVING.start, SERVING.logs[-1] + 0.7, max(self.delta * grid.step, 0.02))
-        for log, indices, weights in zip(nodes.logs, *interpolation(SERVING, nodes.logs, 4), strict=True):
+        `uniform` [s] is the Ξ of uniform fields. With Ξ and W held at the first serving distance, the
+        integral is `distance_integral`, so only the difference from that is summed over y.
+        """
+        powers, distances = self.network.fd_fraction ** np.arange(3), SERVING_DISTANCES
+        slopes = 1 + uniform + np.einsum("p,pys->ys", powers, correction.added)
+        # To second order this subtracts the variance, but it stays positive when that is large.
+        slopes /= 1 + np.einsum("p,pys->ys", powers, correction.variance) / slopes
+        first = slopes[0] + correction.activated[0] / math.exp(distances.start)
+        total = distance_integral(first, noise_level, self.delta, grid)
+
+        tables = np.stack([slopes, 1 - correction.activated], axis=1)
+        step = max(self.delta * grid.step, _LEAST_STEP)
+        nodes = LogGrid.spanning(distances.start, distances.logs[-1] + _BEYOND_TABLES, step)
+        for log, indices, weights in zip(nodes.logs, *interpolation(distances, nodes.logs, 4), strict=True):
             y = math.exp(log)
-            exponent, woken = np.einsum("i,iks->ks", weights, tables[indices])
-            change = woken * np.exp(-y * exponent) - np.exp(-y * first)
-            if floor:
-                change *= np.exp(-grid.shifted((log + math.log(floor)) / self.delta).power(1))
+            slope, activated_transform = np.einsum("i,iks->ks", weights, tables[indices])
+            change = activated_transform * np.exp(-y * slope) - np.exp(-y * first)
+            if noise_level:
+                change *= np.exp(-grid.shifted((log + math.log(noise_level)) / self.delta).power(1))
             total += nodes.step * y * change
         return total
 
     def transforms(self, grid: LogGrid) -> list[RealOrComplex]:
-        plain = 1 + self._exponent(grid)
-        tiers = zip(_corrections(self.network.geometry(), self.link, grid), self.floors, strict=True)
-        return [self._transform(plain, correction, floor, grid) for correction, floor in tiers]
+        if self.link == "dl":
+            uniform = [self._exponent(grid)] * len(self.marks)
+        else:
+            uniform = [level * grid.power(self.delta) for level in self.interference_levels]
+        corrections = _corrections(self.network.geometry(), self.link, grid)
+        return [
+            self._transform(*tier, grid) for tier in zip(uniform, corrections, self.noise_levels, strict=True)
+        ]

@@ -183,6 +183,7 @@ class Bound(RateMethod):
 
 class Refined(Bound):
     name = "refined"
+    revisions = (ONE_GAIN_A_PAIR,)
     has_cells = False
     costs = (0.25, 0.012, 0.6)
 
