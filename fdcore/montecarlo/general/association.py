@@ -9,8 +9,7 @@ from fdcore.kernels.jit import kernel
 from fdcore.kernels.simd import LANES, Floats, Ints, Mask, lookup, mask_bits, minimum, repeat, store, where
 from fdcore.kernels.simd_math import as_normal, draw, exp2, log2, vector
 from fdcore.montecarlo.general.antennas import look, sector_gain
-from fdcore.montecarlo.general.laws import OWN_BIAS, couple, fade, fading_entry, law_toward
-from fdcore.montecarlo.general.model import Model
+from fdcore.montecarlo.general.model import Model, partner_room
 from fdcore.montecarlo.general.nodes import (
     Float32Array,
     Int32Array,
@@ -18,9 +17,9 @@ from fdcore.montecarlo.general.nodes import (
     Nodes,
     block_at,
     enclosing_box,
-    find_near,
     one_node,
 )
+from fdcore.montecarlo.general.pairs import OWN_BIAS, couple, fade, fading_entry, find_partners, law_toward
 from fdcore.montecarlo.general.sites import Cells
 
 
@@ -76,7 +75,7 @@ def _better(new: Choice, weight: float, old: Choice) -> Choice:
 
 @vector
 def _best_of_tier(
-    model: Model, cells: Cells, tier: int, link: int, users: Node, found: Int32Array, count: int
+    model: Model, cells: Cells, tier: int, link: int, users: Node, found: Int32Array, near: int
 ) -> tuple[Choice, Mask]:
     """The best cell of the sites that were `found`, and whether a user keeps its distance from them all."""
     laws, tables, pattern, rule = (
@@ -85,10 +84,10 @@ def _best_of_tier(
         model.antennas.patterns[tier],
         model.rules[link],
     )
-    law, reach = law_toward(laws, tier, users, len(model.tiers)), model.window.reach[tier, len(model.tiers)]
+    law = law_toward(laws, tier, users, len(model.tiers))
     best, nearest = _no_choice(), repeat(math.inf)
-    for site in found[:count]:
-        pair = couple(laws, model.torus, law, one_node(cells.sites, site), users, reach)
+    for number, site in enumerate(found):
+        pair = couple(laws, law, one_node(cells.sites, site), users, repeat(number - near))
         nearest, log_score = minimum(pair.ground, nearest), pair.log_median
         if rule.shadowing:
             log_score += pair.log_shadowing
@@ -138,15 +137,15 @@ def _record(model: Model, service: Service, link: int, i: int, choice: Choice) -
 def _associate(model: Model, cells: Cells, users: Nodes, found: Int32Array, service: Service) -> None:
     control = model.control
     for i in range(0, users.total, LANES):
-        block, box = block_at(users, i), enclosing_box(model.torus, users, i)
+        block, box = block_at(users, i), enclosing_box(model.laws.torus, users, i)
         downlink, uplink, allowed = _no_choice(), _no_choice(), repeat(1)
         for tier in range(len(model.tiers)):
-            weights, reach = model.tiers[tier].weights, model.window.reach[tier, len(model.tiers)]
-            count = find_near(
-                model.torus, cells.sites, tier, box, max(reach, model.tiers[tier].min_distance), found
+            weights = model.tiers[tier].weights
+            near, count = find_partners(
+                model.laws, cells.sites, tier, len(model.tiers), box, users.key[i], found
             )
             for link in range(2 - model.same_ranking):
-                best, keeps_away = _best_of_tier(model, cells, tier, link, block, found, count)
+                best, keeps_away = _best_of_tier(model, cells, tier, link, block, found[:count], near)
                 allowed = where(keeps_away, allowed, 0)
                 if link == 0:
                     downlink = _better(best, weights[0], downlink)
@@ -176,5 +175,5 @@ def associate(model: Model, cells: Cells, users: Nodes) -> Service:
         power=reals[5, 1],
         allowed=np.empty(room, np.int32),
     )
-    _associate(model, cells, users, np.empty(cells.sites.total + LANES, np.int32), service)
+    _associate(model, cells, users, partner_room(model, cells.sites.total), service)
     return service

@@ -5,12 +5,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fdcore.kernels.jit import kernel
-from fdcore.kernels.simd import LANES, lane_numbers, load, mask_bits, store
+from fdcore.kernels.simd import LANES, lane_numbers, load, mask_bits, repeat, store
 from fdcore.kernels.simd_math import exp2
 from fdcore.montecarlo.general.antennas import without_steering
-from fdcore.montecarlo.general.laws import couple, fading_law_numbers, law_toward
+from fdcore.montecarlo.general.laws import fading_law_numbers
 from fdcore.montecarlo.general.model import Model
 from fdcore.montecarlo.general.nodes import Float32Array, Int32Array, Nodes, block_of, find_near, one_node
+from fdcore.montecarlo.general.pairs import couple, law_toward
 from fdcore.montecarlo.general.sites import Cells
 from fdcore.network import FloatArray, IntArray, Network
 
@@ -55,15 +56,13 @@ def _list(
         node = one_node(first, i)
         for group in range(groups):
             other = tiers if to_users else group
-            reach = model.window.reach[min(node.kind, tiers), other]
+            reach = laws.reach[min(node.kind, tiers), other]
             near = find_near(
-                model.torus, second, group, (float(node.x), float(node.y), 0.0, 0.0), reach, found
+                laws.torus, second, group, (float(node.x), float(node.y), 0.0, 0.0), reach, found
             )
             for begin in range(0, near, LANES):
                 block = block_of(second, load(found, begin))
-                pair = couple(
-                    laws, model.torus, law_toward(laws, node.kind, block, other), node, block, reach
-                )
+                pair = couple(laws, law_toward(laws, node.kind, block, other), node, block, repeat(-1))
                 real = mask_bits(pair.in_reach & (lane_numbers() < near - begin))
                 store(rows, 0, pair.fading_row)
                 for part, values in enumerate(

@@ -9,8 +9,7 @@ from fdcore.kernels.simd import LANES, Floats, Ints, load, repeat, store, where
 from fdcore.kernels.simd_math import exp2, vector
 from fdcore.montecarlo.general.antennas import look, sector_gain, steering
 from fdcore.montecarlo.general.association import Service
-from fdcore.montecarlo.general.laws import couple, fade, law_toward
-from fdcore.montecarlo.general.model import Model
+from fdcore.montecarlo.general.model import Model, partner_room
 from fdcore.montecarlo.general.nodes import (
     Float32Array,
     Int32Array,
@@ -18,9 +17,9 @@ from fdcore.montecarlo.general.nodes import (
     Nodes,
     block_at,
     enclosing_box,
-    find_near,
     one_node,
 )
+from fdcore.montecarlo.general.pairs import couple, fade, find_partners, law_toward
 from fdcore.montecarlo.general.sites import Cells
 from fdcore.montecarlo.general.transmitters import Transmitters
 from fdcore.network import FloatArray
@@ -43,13 +42,20 @@ def no_interference(users: int, fractions: int) -> Interference:
 
 @vector
 def _from_tier(
-    model: Model, cells: Cells, on: Transmitters, tier: int, users: Node, serving: Ints, found: Int32Array
+    model: Model,
+    cells: Cells,
+    on: Transmitters,
+    tier: int,
+    users: Node,
+    serving: Ints,
+    found: Int32Array,
+    near: int,
 ) -> Floats:
     laws, tables, pattern = model.laws, model.antennas.tables, model.antennas.patterns[tier]
-    law, reach = law_toward(laws, tier, users, len(model.tiers)), model.window.reach[tier, len(model.tiers)]
+    law = law_toward(laws, tier, users, len(model.tiers))
     total = repeat(0.0)
-    for site in found:
-        pair = couple(laws, model.torus, law, one_node(cells.sites, site), users, reach)
+    for number, site in enumerate(found):
+        pair = couple(laws, law, one_node(cells.sites, site), users, repeat(number - near))
         view, radiated = look(tables, pattern, pair.dx, pair.dy, pair.fall), repeat(0.0)
         for sector in range(pattern.sectors):
             cell = cells.first[site] + sector
@@ -69,20 +75,21 @@ def _add_users(
     users: Node,
     replaced: Ints,
     found: Int32Array,
+    near: int,
     fractions: FloatArray,
     sums: Float32Array,
     i: int,
 ) -> None:
     """Each ν has its own sum, in a fixed order, so its digits do not depend on the others."""
     laws, kind = model.laws, len(model.tiers)
-    law, reach = law_toward(laws, kind, users, kind), model.window.reach[kind, kind]
-    for other in found:
+    law = law_toward(laws, kind, users, kind)
+    for number, other in enumerate(found):
         if on.user_mark[other] >= fractions[-1]:
             continue
         if on.users.kind[other] != kind:
             kind = on.users.kind[other]
             law = law_toward(laws, kind, users, len(model.tiers))
-        pair = couple(laws, model.torus, law, one_node(on.users, other), users, reach)
+        pair = couple(laws, law, one_node(on.users, other), users, repeat(number - near))
         gain = exp2(pair.log_median + pair.log_shadowing) * fade(laws, pair.key, pair.fading_row, 0)
         received = where(pair.in_reach & (replaced != on.user_cell[other]), gain * on.user_power[other], 0)
         for row, fraction in enumerate(fractions):
@@ -102,18 +109,18 @@ def _sum(
     found: Int32Array,
     sums: Interference,
 ) -> None:
-    tiers, reach = len(model.tiers), model.window.reach[len(model.tiers)]
+    tiers = len(model.tiers)
     for i in range(0, users.total, LANES):
-        block, box, total = block_at(users, i), enclosing_box(model.torus, users, i), repeat(0.0)
+        block, box, total = block_at(users, i), enclosing_box(model.laws.torus, users, i), repeat(0.0)
         for tier in range(tiers if model.activity else 0):
-            count = find_near(model.torus, cells.sites, tier, box, reach[tier], found)
-            total += _from_tier(model, cells, on, tier, block, load(service.cell, i), found[:count])
+            near, count = find_partners(model.laws, cells.sites, tier, tiers, box, users.key[i], found)
+            total += _from_tier(model, cells, on, tier, block, load(service.cell, i), found[:count], near)
         store(sums.from_cells, i, total)
         if fractions[-1]:
             # A full-duplex user takes the turn of its uplink cell's user; a half-duplex one does not.
             replaced = repeat(-1) if model.half_duplex_users else load(service.cell[1], i)
-            count = find_near(model.torus, on.users, 0, box, reach[tiers], found)
-            _add_users(model, on, block, replaced, found[:count], fractions, sums.from_users, i)
+            near, count = find_partners(model.laws, on.users, tiers, tiers, box, users.key[i], found)
+            _add_users(model, on, block, replaced, found[:count], near, fractions, sums.from_users, i)
         if not model.half_duplex_users:
             store(sums.own_power, i, load(service.power, i))
     for user in range(users.total if model.window.endless else 0):
@@ -129,5 +136,5 @@ def downlink_interference(
 ) -> Interference:
     """For each ν in `fractions`, which rise."""
     sums = no_interference(users.total, len(fractions))
-    _sum(model, cells, on, users, service, fractions, np.empty(len(cells.site) + LANES, np.int32), sums)
+    _sum(model, cells, on, users, service, fractions, partner_room(model, len(cells.site)), sums)
     return sums

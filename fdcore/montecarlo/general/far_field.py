@@ -16,23 +16,28 @@ _STEPS = np.arange(0.5, 200) * _STEP
 
 def _mean_antenna_gain(antenna: Antenna, downward_deg: FloatArray) -> FloatArray:
     """A sector's gain, averaged around the compass. A steered array counts with its peak."""
-    array, around = antenna.array, np.linspace(-180, 180, 72 * antenna.array.columns, endpoint=False)
+    array, around = antenna.array, np.linspace(-180, 180, 36 * antenna.array.columns, endpoint=False)
     peak = array.rows * array.columns if array.steer else 1
     return np.asarray(peak * without_steering(antenna).gain(around, downward_deg[:, None]).mean(axis=1))
 
 
 @lru_cache(maxsize=4096)
-def _beyond(law: Law, ends: Ends, reach: float, first: Antenna, second: Antenna, fall: float) -> float:
-    """∫ 2πr·E[gain at r] dr from `reach` on, in m². The second node is `fall` metres below the first."""
+def _beyond(
+    law: Law, ends: Ends, los: bool, reach: float, first: Antenna, second: Antenna, fall: float
+) -> float:
+    """∫ 2πr·E[gain at r in one state] dr from `reach` on. The second node is `fall` m below the first."""
     radii = reach * np.exp(_STEPS)
-    rings = 2 * math.pi * radii**2 * law.mean_gain(radii, ends)
+    clear = law.los_probability(radii, ends)
+    mean = law.channel(ends, los).moment(1) * 10 ** (-law.loss_db(radii, ends, los) / 10)
+    rings = 2 * math.pi * radii**2 * mean * (clear if los else 1 - clear)
+    if not rings.any():
+        return 0.0
     for antenna, below in ((first, fall), (second, -fall)):
         if antenna != Antenna():
             rings *= _mean_antenna_gain(antenna, np.degrees(np.arctan2(below, radii)))
-    # Between rings the integrand is a power of r, for which these sums and the tail's are exact.
-    ratio = np.clip(rings[1:] / np.maximum(rings[:-1], 1e-300), 1e-9, 1 - 1e-9)
-    curvature = np.sinh(np.log(ratio) / 2) / (np.log(ratio) / 2)
-    return float(_STEP * (np.sum(rings[:-1] * curvature) + rings[-1] * curvature[-1] / (1 - ratio[-1])))
+    # Past the last ring the integrand is a power of r, so the rest of the sum is geometric.
+    ratio = min(rings[-1] / max(rings[-2], 1e-300), 1 - 1e-9)
+    return float(_STEP * (rings.sum() + rings[-1] * ratio / (1 - ratio)))
 
 
 def far_gains(network: Network, window: Window) -> FloatArray:
@@ -45,13 +50,13 @@ def far_gains(network: Network, window: Window) -> FloatArray:
     antennas = [Antenna() if kind.tier is None else network.tiers[kind.tier].antenna for kind in kinds]
     for a, first in enumerate(kinds if window.endless else ()):
         for b, second in enumerate(kinds[: a + 1]):
-            reach = float(window.reach[min(a, len(network.tiers)), min(b, len(network.tiers))])
+            classes = min(a, len(network.tiers)), min(b, len(network.tiers))
             law, ends, fall = (
                 network.law(first.tier, second.tier),
                 ends_of(first, second),
                 first.height - second.height,
             )
-            gains[a, b] = gains[b, a] = (
-                _beyond(law, ends, reach, antennas[a], antennas[b], fall) / window.area
-            )
+            states = (False, window.reach[classes]), (True, window.sight[classes])
+            beyond = sum(_beyond(law, ends, *state, antennas[a], antennas[b], fall) for state in states)
+            gains[a, b] = gains[b, a] = beyond / window.area
     return gains

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcore.kernels.jit import inline
+from fdcore.kernels.simd import LANES
 from fdcore.montecarlo.general.antennas import Antennas, tabulate_antennas
 from fdcore.montecarlo.general.far_field import far_gains
 from fdcore.montecarlo.general.laws import OCTAVES_A_DB, Laws, tabulate_laws
-from fdcore.montecarlo.general.nodes import Torus
+from fdcore.montecarlo.general.nodes import Int32Array
 from fdcore.montecarlo.general.users import Crowd, crowd_of
 from fdcore.montecarlo.general.window import Window
 from fdcore.network import FloatArray, LinkRule, LogNormal, Network
@@ -40,7 +42,7 @@ class Control(NamedTuple):
 
 class Model(NamedTuple):
     window: Window
-    torus: Torus
+
     laws: Laws
     antennas: Antennas
     far: FloatArray  # [kind, kind], in the laws' unit
@@ -69,7 +71,7 @@ def _control(network: Network, unit: float) -> Control:
 
 
 def model_of(network: Network, window: Window) -> Model:
-    laws, rules = tabulate_laws(network, float(window.reach.max())), network.rules
+    laws, rules = tabulate_laws(network, window), network.rules
     weights = np.array([np.divide(rule.weights, max(rule.weights)) for rule in rules]).T
     tiers = [
         (tier.power, tier.height, tier.min_distance, weight, tier.layout.aligned)
@@ -78,7 +80,6 @@ def model_of(network: Network, window: Window) -> Model:
     downlink, uplink = map(_rule, rules)
     return Model(
         window=window,
-        torus=Torus.of(window.period),
         laws=laws,
         antennas=tabulate_antennas(network),
         far=far_gains(network, window) * 2**-laws.unit,
@@ -90,3 +91,12 @@ def model_of(network: Network, window: Window) -> Model:
         activity=float(network.downlink_activity),
         half_duplex_users=network.users.duplex == "half",
     )
+
+
+@inline
+def partner_room(model: Model, nodes: int) -> Int32Array:
+    """Room for `find_partners` among that many nodes."""
+    most = 0.0
+    for share in model.laws.image_share.flat:
+        most = max(most, share)
+    return np.empty(int(nodes * (1 + most)) + 1 + 2 * LANES, np.int32)

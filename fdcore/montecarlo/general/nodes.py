@@ -27,6 +27,7 @@ from fdcore.network import FloatArray, IntArray
 
 Float32Array = NDArray[np.float32]
 Int32Array = NDArray[np.int32]
+Box = tuple[float, float, float, float]  # its centre, half width and half height
 
 
 class Nodes(NamedTuple):
@@ -106,8 +107,8 @@ def block_of(nodes: Nodes, at: Ints) -> Node:
 
 
 @vector
-def enclosing_box(torus: Torus, nodes: Nodes, i: int) -> tuple[float, float, float, float]:
-    """The centre, half width and half height of the block from the i-th node on."""
+def enclosing_box(torus: Torus, nodes: Nodes, i: int) -> Box:
+    """The box around the block from the i-th node on."""
     dx, dy = offsets(torus, nodes.x[i], nodes.y[i], load(nodes.x, i), load(nodes.y, i))
     real = lane_numbers() < nodes.total - i
     dx, dy = where(real, dx, 0), where(real, dy, 0)
@@ -125,7 +126,7 @@ def find_near(
     torus: Torus,
     nodes: Nodes,
     group: int,
-    box: tuple[float, float, float, float],
+    box: Box,
     reach: float,
     found: Int32Array,
 ) -> int:

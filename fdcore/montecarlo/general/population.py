@@ -112,9 +112,9 @@ class Population:
         return np.concatenate([at_cell, toward[self._user_kind] * self.wall_gain])
 
 
-def population_window(network: Network, sites: float | None = None) -> Window:
+def population_window(network: Network, sites: float | None = None, images: bool = False) -> Window:
     """Raises BeyondLimitsError if a drop cannot be made."""
-    window = choose_window(network.geometry(), sites=sites) if sites else choose_window(network.geometry())
+    window = choose_window(network.geometry(), sites=sites, images=images)
     if (users := network.users.density * window.area) > MAX_USERS:
         raise BeyondLimitsError(
             f"a drop of this network holds {users:.3g} users, and the limit is {MAX_USERS:,}. "
@@ -132,13 +132,18 @@ def population_size(network: Network, sites: float | None = None) -> tuple[float
 
 
 @lru_cache(maxsize=4)
-def _model(network: Network, sites: float | None) -> Model:
-    return model_of(network, population_window(network, sites))
+def _model(network: Network, sites: float | None, images: bool) -> Model:
+    return model_of(network, population_window(network, sites, images))
 
 
-def populate(network: Network, seed: int, number: int, sites: float | None = None) -> Population:
-    """Drop `number`, with every user associated. A torus holds about `sites`, or more if reach needs them."""
-    model, rng = _model(network.geometry(), sites), np.random.default_rng([seed, number])
+def populate(
+    network: Network, seed: int, number: int, sites: float | None = None, images: bool = False
+) -> Population:
+    """Drop `number`, with every user associated. A torus holds about `sites`, or more if reach needs them.
+
+    With `images` an infinite network's drop is smaller, but `couplings` lacks distant pairs in line of sight.
+    """
+    model, rng = _model(network.geometry(), sites, images), np.random.default_rng([seed, number])
     turning, placing = new_stream(rng), new_stream(rng)
     cells = build_cells(model, *draw_layouts(network, model.window, rng), turning)
     users, source = place_users(model.crowd, model.window, cells.sites, 1.0, placing)

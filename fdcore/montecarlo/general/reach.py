@@ -1,8 +1,11 @@
 """How far pairs couple one by one in an infinite network. Beyond that, transmitters count by their mean.
 
 Putting the mean in place of a random term g lowers ln(SINR) by about E[g/I − ln(1 + g/I)], where I is the
-rest of the interference. The reach is the least distance at which that, summed over the plane outside it,
-is below _BIAS. Each class of transmitter is taken as if it were alone, so no power or bias moves a reach.
+rest of the interference. A state's reach is the least distance at which that, summed over the plane outside
+it, is below _BIAS. Each class of transmitter is taken as if it were alone, so no power or bias moves a reach.
+
+Nodes in line of sight can matter tens of kilometres out, but few are. So a drop need not be that wide: out
+to `sight`, each receiver draws them as images of the drop's own nodes (see `laws.find_partners`).
 """
 
 import math
@@ -14,11 +17,12 @@ from fdcore.montecarlo.general.kinds import ends_of, kinds_of
 from fdcore.network import Array, Channel, Ends, FloatArray, Law, LogNormal, Network
 from fdcore.network.antenna import array_factor
 
-_BIAS = 3e-4
+_BIAS = 3e-4  # for each state
 _LEAST_NEIGHBOURS = 16  # within reach, on average; the nearest lies beyond it with a chance of 1e-7
+_PLACED_IN_SIGHT = 64  # a line of sight alone widens the reach to at most this many neighbours
 _STEP = 0.5  # of ln(gain), in the histograms
 _STEPS = np.arange(-80, 81)
-_NEIGHBOURS = np.geomspace(1e-3, 1e8, 221)  # rings of the plane, by the mean number of transmitters inside
+_NEIGHBOURS = np.geomspace(1e-3, 1e9, 241)  # rings of the plane, by the mean number of transmitters inside
 
 
 def _histogram(gains: FloatArray) -> FloatArray:
@@ -36,7 +40,10 @@ def _spread(channel: Channel, extra: LogNormal, elements: tuple[int, ...]) -> Fl
 
 
 @lru_cache(maxsize=4096)
-def _reach(law: Law, ends: Ends, density: float, extra: LogNormal, elements: tuple[int, ...]) -> float:
+def _reach(
+    law: Law, ends: Ends, density: float, extra: LogNormal, elements: tuple[int, ...]
+) -> tuple[float, float]:
+    """The reach, and how far nodes in line of sight matter."""
     radii = np.sqrt(_NEIGHBOURS / (math.pi * density))
     counts, clear = np.gradient(_NEIGHBOURS), law.los_probability(radii, ends)
     channels = [law.channel(ends, los) for los in (False, True)]
@@ -52,10 +59,11 @@ def _reach(law: Law, ends: Ends, density: float, extra: LogNormal, elements: tup
     gain = np.exp(np.clip(log_gain - (top - 0.1 * np.searchsorted(stronger, 2)), -200, 200))
     share = gain / max(np.sum(mass * gain, where=gain < 1), 1)
     fading = np.array([channel.fading.moment(2) for channel in channels])[:, None, None]
-    error = np.sum(mass * (share - np.log1p(fading * share) / fading), axis=(0, 2))
-    beyond = np.cumsum(error[::-1])[::-1]
-    enough = (beyond < _BIAS) & (_NEIGHBOURS >= _LEAST_NEIGHBOURS)
-    return float(radii[np.argmax(enough) if enough.any() else -1])
+    error = np.sum(mass * (share - np.log1p(fading * share) / fading), axis=2)
+    beyond = np.cumsum(error[:, ::-1], axis=1)[:, ::-1]
+    blocked, in_sight = (_NEIGHBOURS[min(np.sum(own >= _BIAS), len(own) - 1)] for own in beyond)
+    placed = max(blocked, _LEAST_NEIGHBOURS, min(in_sight, _PLACED_IN_SIGHT))
+    return math.sqrt(placed / (math.pi * density)), math.sqrt(max(placed, in_sight) / (math.pi * density))
 
 
 def _random_elements(array: Array) -> tuple[int, ...]:
@@ -69,7 +77,7 @@ def on_share(share: float) -> float:
 
 
 def reaches(network: Network) -> FloatArray:
-    """[class, class] in metres, where the classes are the tiers and then the users. It is symmetric."""
+    """[reach or sight, class, class] in metres. The classes are the tiers, then the users."""
     tiers, users, kinds = len(network.tiers), network.users, kinds_of(network)
     busy = -math.expm1(-users.density / network.densities.sum()) * network.densities
     outdoors = max(1 - users.indoor.share, 0.2) if users.indoor else 1.0
@@ -79,11 +87,12 @@ def reaches(network: Network) -> FloatArray:
     elements = [*(_random_elements(tier.antenna.array) for tier in network.tiers), ()]
     biases = [rule.random for rule in network.rules if isinstance(rule.random, LogNormal)]
     bias = max(biases, key=lambda law: law.sigma_db, default=LogNormal())
-    reach = np.zeros((tiers + 1, tiers + 1))
+    reach = np.zeros((2, tiers + 1, tiers + 1))
     for a, transmitter in enumerate(kinds[: tiers + 1]):
         for receiver in {*kinds[: tiers + 1], kinds[-1]}:
             b = tiers if receiver.tier is None else receiver.tier
             law, ends = network.law(transmitter.tier, receiver.tier), ends_of(transmitter, receiver)
             extra = bias if a < tiers == b else LogNormal()
-            reach[a, b] = max(reach[a, b], _reach(law, ends, densities[a], extra, elements[a] + elements[b]))
-    return np.asarray(np.maximum(reach, reach.T))
+            own = _reach(law, ends, densities[a], extra, elements[a] + elements[b])
+            reach[:, a, b] = np.maximum(reach[:, a, b], own)
+    return np.asarray(np.maximum(reach, reach.transpose(0, 2, 1)))

@@ -27,9 +27,9 @@ from fdcore.kernels.simd_math import exp2, stage, vector
 from fdcore.montecarlo.general.antennas import horizon_steering, look, sector_gain, steering
 from fdcore.montecarlo.general.association import Service
 from fdcore.montecarlo.general.downlink import Interference, no_interference
-from fdcore.montecarlo.general.laws import Pair, couple, fade, law_toward
-from fdcore.montecarlo.general.model import Model
-from fdcore.montecarlo.general.nodes import Float32Array, Int32Array, Nodes, block_of, find_near, one_node
+from fdcore.montecarlo.general.model import Model, partner_room
+from fdcore.montecarlo.general.nodes import Float32Array, Int32Array, Nodes, block_of, one_node
+from fdcore.montecarlo.general.pairs import Pair, couple, fade, find_partners, law_toward
 from fdcore.montecarlo.general.sites import Cells
 from fdcore.montecarlo.general.transmitters import Transmitters
 from fdcore.network import FloatArray, IntArray
@@ -84,13 +84,17 @@ def _list_interferers(
     )
     box, end, users_end = (float(receiver.x), float(receiver.y), 0.0, 0.0), 0, 0
     for group in range(tiers, -1 if model.activity else tiers - 1, -1):
-        nodes, reach = on.users if group == tiers else cells.sites, model.window.reach[receiver.kind, group]
-        count = find_near(model.torus, nodes, group % tiers, box, reach, found)
+        nodes = on.users if group == tiers else cells.sites
+        near, count = find_partners(laws, nodes, group, receiver.kind, box, receiver.key, found)
         for i in range(0, count, LANES):
             at, real = load(found, i), lane_numbers() < count - i
             block = block_of(nodes, at)
             pair = couple(
-                laws, model.torus, law_toward(laws, receiver.kind, block, group), receiver, block, reach
+                laws,
+                law_toward(laws, receiver.kind, block, group),
+                receiver,
+                block,
+                lane_numbers() + (i - near),
             )
             if group == tiers:
                 _list_pair(listed, end, pair, pair.key, lookup(on.user_cell, 0, at), repeat(1.0), real)
@@ -115,7 +119,7 @@ def _list_interferers(
                 store(listed.own_v, end, view.v)
                 store(listed.own_w, end, w)
                 end += LANES
-    for entry in range(users_end, end):
+    for entry in range(end - 1, users_end - 1, -1):  # backward, so that a cell itself outlasts its images
         listed.entry[listed.cell[entry]] = entry  # empty lanes land on the spare last one
     return users_end, end
 
@@ -226,7 +230,8 @@ def _sum(
 def uplink_interference(
     model: Model, cells: Cells, on: Transmitters, users: Nodes, service: Service, fractions: FloatArray
 ) -> Interference:
-    count, room = len(cells.site), 2 * len(cells.site) + LANES
+    count, found = len(cells.site), partner_room(model, len(cells.site))
+    room = 2 * len(found)
     start, order = np.zeros(count + 3, np.int64), np.empty(users.total, np.int64)
     for user in range(users.total):
         start[service.cell[1, user] + 3] += 1
@@ -236,8 +241,8 @@ def uplink_interference(
         order[start[service.cell[1, user] + 2]] = user
         start[service.cell[1, user] + 2] += 1
     for pattern in model.antennas.patterns:
-        room += LANES * pattern.sectors
-    reals, whole = np.empty((12, room), np.float32), np.empty((4, room), np.int32)
+        room += (LANES + 1) * pattern.sectors
+    reals, whole = np.empty((12, room), np.float32), np.empty((3, room), np.int32)
     listed = Interferers(
         dx=reals[0],
         dy=reals[1],
@@ -257,5 +262,5 @@ def uplink_interference(
         entry=np.zeros(count + 1, np.int64),
     )
     sums = no_interference(users.total, len(fractions))
-    _sum(model, cells, on, service, order, start[1:], whole[3], listed, fractions, sums)
+    _sum(model, cells, on, service, order, start[1:], found, listed, fractions, sums)
     return sums

@@ -249,9 +249,10 @@ def sample_weight(crowd: Crowd, link: int, source: int, site: int, tier: int, gr
     """The users that a sample stands for. `site` serves it from `ground` metres away, or is -1."""
     if source in (IN_HOT_SPOT, GIVEN):
         return 1 / crowd.spread[link]
-    if source != EVEN and source != site:
+    close = site >= 0 and ground * ground < crowd.outer[tier]
+    if source != EVEN and not (close and source == site):
         return 0.0
     density = crowd.spread[link] * crowd.density
-    if site >= 0 and ground * ground < crowd.outer[tier]:
+    if close:
         density += crowd.close[link] * crowd.crest[tier] / (ground * ground + crowd.core[tier])
     return crowd.density / density

@@ -24,6 +24,7 @@ class Window(NamedTuple):
     extent: float  # nodes exist within this radius
     radius: float  # users within this one are measured
     reach: FloatArray  # [class, class], for the tiers and then the users: pairs couple up to this distance
+    sight: FloatArray  # from `reach` out to here, nodes in line of sight are drawn as images
     endless: bool  # whether transmitters beyond reach count, by their mean
 
     @property
@@ -49,15 +50,21 @@ def _fitted(least: float, periods: list[float]) -> float:
 
 
 @lru_cache(maxsize=256)
-def choose_window(network: Network, margin: float = 1.0, sites: float = _LEAST_SITES) -> Window:
-    """The window for `network`. A torus holds at least `sites`, and its lengths grow with `margin`."""
+def choose_window(
+    network: Network, margin: float = 1.0, sites: float | None = None, images: bool = True
+) -> Window:
+    """The window for `network`. A torus holds at least `sites`, and its lengths grow with `margin`.
+
+    Without `images`, it is wide enough to place every node in line of sight that matters.
+    """
     classes, area, density = len(network.tiers) + 1, network.area, float(network.densities.sum())
     endless = not (area or network.max_distance)
     if endless:
-        reach = margin * reaches(network)
+        reach, sight = margin * reaches(network)
+        reach = reach if images else sight
     else:
         across = 2.001 * area.extent if area else math.inf
-        reach = np.full((classes, classes), min(network.max_distance or math.inf, across), np.float64)
+        reach = sight = np.full((classes, classes), min(network.max_distance or math.inf, across), np.float64)
 
     # No two nodes may couple, or exclude each other, by both ways round the torus.
     hot_spots, spacing = network.users.hot_spots, 1 / math.sqrt(network.densities.min())
@@ -65,7 +72,9 @@ def choose_window(network: Network, margin: float = 1.0, sites: float = _LEAST_S
     if area:
         least = 2 * area.extent + spacing  # a hard core is narrower than `spacing`
     else:
-        least = max(2.001 * reach.max(), 2 * clearance, 2 * spacing, math.sqrt(sites / density))
+        least = max(
+            2.001 * reach.max(), 2 * clearance, 2 * spacing, math.sqrt((sites or _LEAST_SITES) / density)
+        )
         least *= 1 if endless else margin
     lattices = [period for t in network.tiers if (period := t.layout.period(t.density)) is not None]
     size = np.array([_fitted(least, [period[axis] for period in lattices]) for axis in range(2)], np.float64)
@@ -78,5 +87,7 @@ def choose_window(network: Network, margin: float = 1.0, sites: float = _LEAST_S
             f"Give the network {remedy}, or use tiers closer in density"
         )
     if area:
-        return Window(size, 8 * (size + clearance), float(area.extent), float(area.radius), reach, False)
-    return Window(size, size, math.inf, math.inf, reach, endless)
+        return Window(
+            size, 8 * (size + clearance), float(area.extent), float(area.radius), reach, sight, False
+        )
+    return Window(size, size, math.inf, math.inf, reach, sight, endless)
