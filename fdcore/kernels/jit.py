@@ -38,3 +38,13 @@ def inline(function: F) -> F:
 def step(function: F) -> F:
     """Paste a function into the kernel that calls it, so that what it calls is not compiled once more."""
     return _compiled(function, inline="always")
+
+
+def vector(function: F) -> F:
+    """Like `inline`, for a helper that makes no array. It counts no references, which costs in a hot loop."""
+    return _compiled(function, forceinline=True, _nrt=False)
+
+
+def stage(function: F) -> F:
+    """Like `vector`, but too large to repeat in each caller."""
+    return _compiled(function, _nrt=False)

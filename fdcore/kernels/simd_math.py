@@ -4,11 +4,8 @@ A draw is a hash of a key, not the next state of a stream. So it can be had agai
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
-import numba
-
+from fdcore.kernels.jit import vector
 from fdcore.kernels.simd import (
     Floats,
     Ints,
@@ -20,26 +17,6 @@ from fdcore.kernels.simd import (
     sqrt,
     to_floats,
 )
-
-F = TypeVar("F", bound=Callable[..., Any])
-_BARE = {
-    "nogil": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
-
-
-def vector(function: F) -> F:
-    """Like `inline`, for a helper that only kernels call and that makes no array, so counts no references."""
-    return cast(F, numba.njit(**_BARE, forceinline=True)(function))
-
-
-def stage(function: F) -> F:
-    """Like `vector`, but too large to repeat in each caller."""
-    return cast(F, numba.njit(**_BARE)(function))
-
 
 _LN2 = math.log(2)
 _SQRT_HALF_BITS = 0x3F3504F3

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcore.kernels.jit import vector
 from fdcore.kernels.simd import (
     Floats,
     absolute,
@@ -24,7 +25,6 @@ from fdcore.kernels.simd import (
     to_ints,
     where,
 )
-from fdcore.kernels.simd_math import vector
 from fdcore.montecarlo.general.nodes import Float32Array
 from fdcore.network import Antenna, Array, Network
 from fdcore.network.antenna import array_factor
@@ -39,7 +39,6 @@ _PATTERN = np.dtype(
         ("sectors", "i8"),
         ("peak", "f4"),  # the element's gain times the number of elements
         ("floor", "f4"),  # the least share of an element's gain
-        ("tilt", "f4"),  # v of a fixed beam
         ("horizontal", "?"),  # whether each table differs from 1
         ("vertical", "?"),
         ("rows", "?"),
@@ -64,7 +63,9 @@ def _tables(antenna: Antenna) -> Float32Array:
     tables = np.ones((5, _ENTRIES))
     tables[_HORIZONTAL] = 10 ** (-antenna.horizontal_loss_db(np.degrees(azimuth)) / 10)
     tables[_VERTICAL] = 10 ** (-antenna.vertical_loss_db(np.degrees(np.arcsin(x))) / 10)
-    tables[_ROWS] = array_factor(array.rows, x) / array.rows
+    # A fixed beam's table runs over v itself: the horizon, where BSs see each other, may lie beside a null.
+    tilt = 0 if array.steer else math.sin(math.radians(array.tilt_deg))
+    tables[_ROWS] = array_factor(array.rows, x - tilt) / array.rows
     tables[_COLUMNS] = array_factor(array.columns, x) / array.columns
     if array.steer and array.columns > 1:
         around, beams = np.linspace(-180, 180, 24 * array.columns, endpoint=False), np.linspace(-1, 1, 65)
@@ -84,7 +85,6 @@ def tabulate_antennas(network: Network) -> Antennas:
             antenna.sectors,
             10 ** (antenna.gain_db / 10) * array.rows * array.columns,
             10 ** (-antenna.max_attenuation_db / 10),
-            math.sin(math.radians(array.tilt_deg)),
             *varies,
             array.steer and array.rows * array.columns > 1,
             varies.any(),
@@ -124,7 +124,7 @@ def look(tables: Float32Array, pattern: Any, dx: Floats, dy: Floats, fall: Float
         if pattern.vertical:
             vertical = _read(tables, pattern, _VERTICAL, v)
         if pattern.rows and not pattern.steer:
-            peak *= _array_factor(tables, pattern, _ROWS, v - pattern.tilt)
+            peak *= _read(tables, pattern, _ROWS, v)
     return View(dx, dy, per_distance, v, vertical, peak)
 
 
@@ -140,7 +140,7 @@ def sector_gain(
         element *= _read(tables, pattern, _HORIZONTAL, where(across < 0, 0 - turn, turn))
     gain = maximum(element, pattern.floor) * view.peak
     if pattern.columns and not pattern.steer:
-        gain *= _array_factor(tables, pattern, _COLUMNS, w)
+        gain *= _read(tables, pattern, _COLUMNS, w)
     return gain, w
 
 

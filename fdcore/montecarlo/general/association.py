@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.jit import kernel
+from fdcore.kernels.jit import kernel, vector
 from fdcore.kernels.simd import LANES, Floats, Ints, Mask, lookup, mask_bits, minimum, repeat, store, where
-from fdcore.kernels.simd_math import as_normal, draw, exp2, log2, vector
+from fdcore.kernels.simd_math import as_normal, draw, exp2, log2
 from fdcore.montecarlo.general.antennas import look, sector_gain
 from fdcore.montecarlo.general.model import Model, partner_room
 from fdcore.montecarlo.general.nodes import (

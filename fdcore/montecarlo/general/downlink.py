@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.jit import inline, kernel, vector
 from fdcore.kernels.simd import LANES, Floats, Ints, load, repeat, store, where
-from fdcore.kernels.simd_math import exp2, vector
+from fdcore.kernels.simd_math import exp2
 from fdcore.montecarlo.general.antennas import look, sector_gain, steering
 from fdcore.montecarlo.general.association import Service
 from fdcore.montecarlo.general.model import Model, partner_room

@@ -7,7 +7,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from fdcore.kernels.jit import kernel
+from fdcore.kernels.jit import kernel, stage, vector
 from fdcore.kernels.simd import (
     LANES,
     Floats,
@@ -22,7 +22,6 @@ from fdcore.kernels.simd import (
     rint,
     where,
 )
-from fdcore.kernels.simd_math import stage, vector
 from fdcore.network import FloatArray, IntArray
 
 Float32Array = NDArray[np.float32]

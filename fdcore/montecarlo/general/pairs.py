@@ -5,6 +5,7 @@ A pair's key is the sum of its nodes' keys, so its draws are the same both ways 
 
 from typing import NamedTuple
 
+from fdcore.kernels.jit import vector
 from fdcore.kernels.simd import (
     LANES,
     Floats,
@@ -24,7 +25,7 @@ from fdcore.kernels.simd import (
     to_ints,
     where,
 )
-from fdcore.kernels.simd_math import as_normal, as_uniform, draw, vector
+from fdcore.kernels.simd_math import as_normal, as_uniform, draw
 from fdcore.montecarlo.general.laws import FADING_BITS, IMAGE_BITS, LOSS_SHIFT, SIGHT_SHIFT, Laws
 from fdcore.montecarlo.general.nodes import Box, Int32Array, Node, Nodes, find_near, offsets
 

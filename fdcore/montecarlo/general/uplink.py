@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.jit import kernel
+from fdcore.kernels.jit import kernel, stage, vector
 from fdcore.kernels.simd import (
     LANES,
     Floats,
@@ -23,7 +23,7 @@ from fdcore.kernels.simd import (
     store,
     where,
 )
-from fdcore.kernels.simd_math import exp2, stage, vector
+from fdcore.kernels.simd_math import exp2
 from fdcore.montecarlo.general.antennas import horizon_steering, look, sector_gain, steering
 from fdcore.montecarlo.general.association import Service
 from fdcore.montecarlo.general.downlink import Interference, no_interference
