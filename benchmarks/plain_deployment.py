@@ -1,0 +1,370 @@
+"""A plain NumPy simulator of deployments, from the model's text: the baseline, and a second implementation.
+
+It is what a careful researcher would write: dense arrays, every pair drawn, the smallest torus that
+`max_distance` allows, and as many typical users a drop as there are users. It takes only the settings from
+a `Network`, and its sites from the layouts. It needs `max_distance` or an `area`.
+"""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+
+from fdcore.network import LogNormal, PowerLaw
+from fdcore.network.line_of_sight import Constant, Decaying, Within
+from fdcore.network.named_laws import UrbanMacro
+
+NEPERS = math.log(10) / 10  # for each dB
+
+
+def decaying(x, near, decay):
+    clear = np.exp(-x / decay)
+    return np.minimum(near / x, 1) * (1 - clear) + clear
+
+
+def chance_of_sight(form, x, own=0.0):
+    if isinstance(form, Constant):
+        return form.share
+    if isinstance(form, Decaying):
+        return decaying(x, form.near, form.decay)
+    if isinstance(form, Within):
+        return np.where(x <= form.within, form.share, own)
+    return 0.5 - np.minimum(0.5, 5 * np.exp(-156 / x)) + np.minimum(0.5, 5 * np.exp(-x / 30))
+
+
+def spelled_out(law, lg_distance):
+    loss, exponent = 10 * math.log10(law.loss_at_1m) + 10 * law.exponent * lg_distance, law.exponent
+    for point in law.breakpoints:
+        loss += 10 * (point.exponent - exponent) * np.maximum(lg_distance - math.log10(point.distance), 0)
+        exponent = point.exponent
+    return loss
+
+
+def path(law, ground, a, b, rng):
+    """The loss in dB, the shadowing's σ in dB, and whether each pair is in sight. `a` are the rows."""
+    rise = np.abs(a.height[:, None] - b.height)
+    x = np.maximum(ground - a.depth[:, None] - b.depth, 1e-9)
+    lg = np.log10(np.maximum(ground**2 + rise**2, 1e-18)) / 2
+    if isinstance(law, PowerLaw):
+        if not law.los:
+            return spelled_out(law, lg), law.shadowing.sigma_db, np.zeros(x.shape, bool)
+        los = rng.random(x.shape) < chance_of_sight(law.los.probability, x)
+        sigma = np.where(los, law.los.shadowing.sigma_db, law.shadowing.sigma_db)
+        return np.where(los, spelled_out(law.los, lg), spelled_out(law, lg)), sigma, los
+    f, lg, low = law.carrier / 1e9, np.maximum(lg, 0), np.minimum(a.height[:, None], b.height)
+    bend = 4 * (a.height[:, None] - 1) * (b.height - 1) * f / 0.3
+    if isinstance(law, UrbanMacro):
+        clear = np.where(ground <= bend, 28 + 22 * lg, 28 + 40 * lg - 9 * np.log10(bend**2 + rise**2))
+        blocked, sigma = 13.54 + 39.08 * lg + 20 * math.log10(f) - 0.6 * (low - 1.5), 6
+        lift = (np.clip(low - 13, 0, 10) / 10) ** 1.5 * 1.25e-6 * x * x * x * np.exp(-x / 150)
+        own = decaying(x, 18, 63) * (1 + lift * (x > 18))
+    else:
+        clear = np.where(ground <= bend, 32.4 + 21 * lg, 32.4 + 40 * lg - 9.5 * np.log10(bend**2 + rise**2))
+        blocked, sigma = 22.4 + 35.3 * lg + 21.3 * math.log10(f) - 0.3 * (low - 1.5), 7.82
+        own = decaying(x, 18, 36)
+    clear += 20 * math.log10(f)
+    los = rng.random(x.shape) < (chance_of_sight(law.probability, x, own) if law.probability else own)
+    sigma = np.where(a.indoors[:, None] | b.indoors, 7, np.where(los, 4, sigma))
+    return np.where(los, clear, np.maximum(clear, blocked)), sigma, los
+
+
+def array_factor(count, x):
+    if count == 1:
+        return 1.0
+    angle = math.pi / 2 * (x + 1e-9)
+    return (np.sin(count * angle) / np.sin(angle)) ** 2 / count
+
+
+def pattern(antenna, boresight, dx, dy, fall):
+    """From [node, site] offsets: gain, v and w as [node, cell]. A steered beam is on the node."""
+    array, shape = antenna.array, (len(dx), boresight.size)
+    if not (antenna.horizontal_deg or antenna.vertical_deg or array.rows * array.columns > 1):
+        return np.full(shape, 10 ** (antenna.gain_db / 10)), np.zeros(shape), np.zeros(shape)
+    theta = np.arctan2(fall, np.sqrt(dx * dx + dy * dy))[:, :, None]
+    phi = np.arctan2(dy, dx)[:, :, None] - boresight
+    phi -= 2 * math.pi * np.rint(phi / (2 * math.pi))
+    vertical = 12 * ((np.degrees(theta) - antenna.tilt_deg) / (antenna.vertical_deg or math.inf)) ** 2
+    loss = 12 * (phi / math.radians(antenna.horizontal_deg or math.inf)) ** 2
+    loss = np.minimum(loss + np.minimum(vertical, antenna.vertical_side_lobe_db), antenna.max_attenuation_db)
+    gain, v = np.exp(NEPERS * (antenna.gain_db - loss)), np.sin(theta)
+    w = np.cos(theta) * np.sin(phi) if array.columns > 1 else np.zeros(phi.shape)
+    if array.steer:
+        gain *= array.rows * array.columns
+    else:
+        gain *= array_factor(array.rows, v - math.sin(math.radians(array.tilt_deg))) * array_factor(
+            array.columns, w
+        )
+    return gain.reshape(shape), np.broadcast_to(v, phi.shape).reshape(shape), w.reshape(shape)
+
+
+def some(nodes, which):
+    return SimpleNamespace(**{name: values[which] for name, values in vars(nodes).items()})
+
+
+def joined(parts):
+    """Several tiers' [node, cell] arrays side by side."""
+    return SimpleNamespace(**{name: np.hstack([part[name] for part in parts]) for name in parts[0]})
+
+
+class PlainDrop:
+    def __init__(self, network, rng):
+        self.network, self.rng, area = network, rng, network.area
+        self.size = np.full(2, 2.5 * area.extent if area else 2.0 * network.max_distance)
+        for tier in network.tiers:
+            if (period := tier.layout.period(tier.density)) is not None:
+                self.size = np.ceil(self.size / period) * period
+        self.sites = [self.place_sites(tier) for tier in network.tiers]
+        self.tier = np.repeat(np.arange(len(self.sites)), [sites.boresight.size for sites in self.sites])
+        sectors = [
+            tier.antenna.sectors
+            for tier, sites in zip(network.tiers, self.sites, strict=True)
+            for _ in sites.x
+        ]
+        self.site, self.power = np.repeat(np.arange(len(sectors)), sectors), network.powers[self.tier]
+
+    def existing(self, places, radius=None):
+        area = self.network.area
+        return places[np.hypot(*places.T) <= (radius or area.extent)] if area else places
+
+    def place_sites(self, tier):
+        x, y = self.existing(tier.layout.place(self.rng, tier.density, self.size)).T
+        turn = self.rng.random((len(x), 1)) * (not tier.layout.aligned)
+        boresight, zero = 2 * math.pi * (turn + np.arange(tier.antenna.sectors) / tier.antenna.sectors), 0 * x
+        return SimpleNamespace(
+            x=x, y=y, height=zero + tier.height, depth=zero, wall=zero, indoors=zero > 0, boresight=boresight
+        )
+
+    def place_users(self, radius=None):
+        users, hot, indoor, rng = (
+            self.network.users,
+            self.network.users.hot_spots,
+            self.network.users.indoor,
+            self.rng,
+        )
+        places = (
+            rng.random((rng.poisson(users.density * (1 - hot.share if hot else 1) * self.size.prod()), 2))
+            - 0.5
+        ) * self.size
+        if hot:
+            spots = self.sites[hot.tier]
+            each = rng.poisson(hot.share * users.density / self.network.tiers[hot.tier].density, len(spots.x))
+            at = np.repeat(spots.x + 1j * spots.y, each)
+            at += hot.radius * np.sqrt(rng.random(len(at))) * np.exp(2j * math.pi * rng.random(len(at)))
+            places = np.vstack([places, np.column_stack([at.real, at.imag])])
+        x, y = self.existing(places, radius).T
+        count, indoors, floor, depth, wall = len(x), np.zeros(len(x), bool), 0, 0, 0
+        if indoor:
+            indoors, wall = rng.random(count) < indoor.share, indoor.loss_db
+            floor = rng.integers(0, rng.integers(indoor.floors[0], indoor.floors[1] + 1, count))
+            if wall is None:
+                f, high = self.network.carrier / 1e9, rng.random(count) < indoor.high_loss
+                glass, glass_db = np.where(high, 0.7, 0.3), np.where(high, 23 + 0.3 * f, 2 + 0.2 * f)
+                depth = 25 * rng.random((2, count)).min(axis=0)
+                wall = 5 - 10 * np.log10(
+                    glass * 10 ** (-glass_db / 10) + (1 - glass) * 10 ** (-(5 + 4 * f) / 10)
+                )
+                wall += 0.5 * depth + np.where(high, 6.5, 4.4) * rng.standard_normal(count)
+        height = users.height + 3.0 * floor * indoors
+        return SimpleNamespace(
+            x=x, y=y, height=height, depth=depth * indoors, wall=wall * indoors, indoors=indoors
+        )
+
+    def pairs(self, law, a, b):
+        """[a, b] arrays. Offsets run from b to a."""
+        dx, dy = a.x[:, None] - b.x, a.y[:, None] - b.y
+        if not self.network.area:
+            dx -= self.size[0] * np.rint(dx / self.size[0])
+            dy -= self.size[1] * np.rint(dy / self.size[1])
+        ground = np.sqrt(dx * dx + dy * dy)
+        loss, sigma, los = path(law, ground, a, b, self.rng)
+        median = np.exp(-NEPERS * (loss + a.wall[:, None] + b.wall)) * (
+            ground <= (self.network.max_distance or math.inf)
+        )
+        shadowing = np.exp(NEPERS * sigma * self.rng.standard_normal(dx.shape))
+        fall = b.height - a.height[:, None]
+        return SimpleNamespace(
+            dx=dx, dy=dy, fall=fall, ground=ground, median=median, shadowing=shadowing, sigma=sigma, los=los
+        )
+
+    def fading(self, law, los):
+        ends = self.network.ends(None, None)
+        blocked, clear = (law.channel(ends, state).fading for state in (False, True))
+        draws = blocked.sample(self.rng, los.size).reshape(los.shape)
+        if clear != blocked:
+            draws[los] = clear.sample(self.rng, los.sum())
+        return draws
+
+    def served(self, users):
+        """[user, cell] gains and each user's cells, for the users that keep their distance from the sites."""
+        network, parts, keeps = self.network, [], np.ones(len(users.x), bool)
+        for number, (tier, sites) in enumerate(zip(network.tiers, self.sites, strict=True)):
+            law, sectors = network.law(number, None), tier.antenna.sectors
+            pair = self.pairs(law, users, sites)
+            keeps &= np.all(pair.ground >= tier.min_distance, axis=1)
+            gain, v, w = pattern(tier.antenna, sites.boresight, pair.dx, pair.dy, pair.fall)
+            shadowing, los = pair.shadowing.repeat(sectors, axis=1), pair.los.repeat(sectors, axis=1)
+            part = {
+                "coupling": gain * pair.median.repeat(sectors, axis=1),
+                "shadowing": shadowing,
+                "v": v,
+                "w": w,
+            }
+            part["fading"] = self.fading(law, los)
+            for link in ("dl", "ul")[: 2 - network.coupled]:
+                rule = network.rules[link]
+                part[link] = rule.weights[number] * part["coupling"]
+                if rule.random in ("shadowing", "gain"):
+                    part[link] *= shadowing * part["fading"] if rule.random == "gain" else shadowing
+                if isinstance(rule.random, LogNormal):
+                    part[link] *= (
+                        rule.random.sample(self.rng, pair.los.size)
+                        .reshape(pair.los.shape)
+                        .repeat(sectors, axis=1)
+                    )
+                if rule.mean_gain:
+                    part[link] *= np.exp((NEPERS * pair.sigma + 0 * pair.dx) ** 2 / 2).repeat(sectors, axis=1)
+            parts.append(part)
+        found = joined(parts)
+        found.dl, found.ul = (
+            (found.dl.argmax(axis=1),) * 2
+            if network.coupled
+            else (found.dl.argmax(axis=1), found.ul.argmax(axis=1))
+        )
+        own = np.arange(len(users.x)), found.ul
+        found.reached, found.power = found.coupling[own] > 0, np.full(len(users.x), network.users.power)
+        if control := network.users.power_control:
+            gain = np.maximum(found.coupling[own] * found.shadowing[own] ** control.shadowing, 1e-300)
+            found.power = np.minimum(found.power, control.target * gain**-control.compensation)
+        found.gain = found.coupling * found.shadowing * found.fading
+        return some(SimpleNamespace(**vars(found), **vars(users)), keeps)
+
+    def steering(self, tier, v_offset, w_offset):
+        """What steered beams leave of their peak. `tier` is that of each column."""
+        factor = np.ones(v_offset.shape)
+        for number, own in enumerate(self.network.tiers):
+            if (array := own.antenna.array).steer:
+                at = slice(None) if len(self.network.tiers) == 1 else tier == number
+                rows, columns = (
+                    array_factor(array.rows, v_offset[..., at]),
+                    array_factor(array.columns, w_offset[..., at]),
+                )
+                factor[..., at] = rows * columns / (array.rows * array.columns)
+        return factor
+
+    def scheduled(self, users, link):
+        """The cells that have users on a link, and a uniform pick of each one's."""
+        order = self.rng.permutation(np.flatnonzero(users.reached))
+        cells, first = np.unique(getattr(users, link)[order], return_index=True)
+        return cells, order[first]
+
+    def between_cells(self):
+        """[receiver, transmitter]: the gain, and where the transmitter sees the receiver."""
+        tiers, rows = list(enumerate(zip(self.network.tiers, self.sites, strict=True))), []
+        for a, (receiving, receivers) in tiers:
+            parts = []
+            for b, (tier, sites) in tiers:
+                law = self.network.law(a, b)
+                pair = self.pairs(law, receivers, sites)
+                gain, v, w = (
+                    x.repeat(receiving.antenna.sectors, axis=0)
+                    for x in pattern(tier.antenna, sites.boresight, pair.dx, pair.dy, pair.fall)
+                )
+                back = pattern(receiving.antenna, receivers.boresight, -pair.dx.T, -pair.dy.T, -pair.fall.T)
+                back_gain, back_v, back_w = (x.T.repeat(tier.antenna.sectors, axis=1) for x in back)
+                path_gain, los = (
+                    x.repeat(receiving.antenna.sectors, axis=0).repeat(tier.antenna.sectors, axis=1)
+                    for x in (pair.median * pair.shadowing, pair.los)
+                )
+                parts.append(
+                    {
+                        "gain": path_gain * gain * back_gain * self.fading(law, los),
+                        "v": v,
+                        "w": w,
+                        "back_v": back_v,
+                        "back_w": back_w,
+                    }
+                )
+            rows.append(vars(joined(parts)))
+        found = SimpleNamespace(**{name: np.vstack([row[name] for row in rows]) for name in rows[0]})
+        found.gain[self.site[:, None] == self.site] = 0
+        return found
+
+    def sinr(self):
+        """[link, typical user]."""
+        network, rng, count = self.network, self.rng, len(self.tier)
+        users, typical = (
+            self.served(self.place_users()),
+            self.served(self.place_users(network.area and network.area.radius)),
+        )
+        full, index, cells = network.users.duplex == "full", np.arange(len(typical.x)), np.arange(count)
+        steers = any(tier.antenna.array.steer for tier in network.tiers)
+        busy, picked = self.scheduled(users, "dl")
+        beam_v, beam_w, willing = (
+            np.zeros(count),
+            np.zeros(count),
+            self.power * (rng.random(count) < network.downlink_activity),
+        )
+        beam_v[busy], beam_w[busy], radiated = (
+            users.v[picked, busy],
+            users.w[picked, busy],
+            willing * np.isin(cells, busy),
+        )
+        owner, picked = self.scheduled(users, "ul")
+        on = rng.random(len(owner)) < network.fd_fraction
+        owner, active = owner[on], some(users, picked[on])
+
+        downlink = network.noise.user + network.self_interference.user * typical.power * full
+        if network.downlink_activity:
+            received = typical.gain * radiated * (cells != typical.dl[:, None])
+            if steers:
+                received *= self.steering(self.tier, typical.v - beam_v, typical.w - beam_w)
+            downlink = downlink + received.sum(axis=1)
+        pair = self.pairs(network.law(None, None), typical, active)
+        received = (
+            pair.median * pair.shadowing * self.fading(network.law(None, None), pair.los) * active.power
+        )
+        downlink = downlink + np.sum(received * ((owner != typical.ul[:, None]) | (not full)), axis=1)
+
+        cell, v, w = typical.ul, typical.v[index, typical.ul], typical.w[index, typical.ul]
+        received = active.gain * active.power[:, None] * (owner[:, None] != cells)
+        if steers:
+            beams = self.steering(self.tier[cell], active.v[:, cell] - v, active.w[:, cell] - w)
+            uplink = np.sum(received[:, cell] * beams, axis=0)
+        else:
+            uplink = received.sum(axis=0)[cell]
+        uplink += network.noise.bs + network.self_interference.bs * self.power[cell]
+        if network.downlink_activity:
+            between, woken = self.between_cells(), typical.dl
+            watts = (radiated * self.steering(self.tier, between.v - beam_v, between.w - beam_w))[cell]
+            site_watts = np.bincount(self.site, radiated)[self.site[cell]] - radiated[cell]
+            if full:  # its downlink cell serves it, and points at it
+                v_offset, w_offset = (
+                    between.v[cell, woken] - typical.v[index, woken],
+                    between.w[cell, woken] - typical.w[index, woken],
+                )
+                watts[index, woken] = willing[woken] * self.steering(self.tier[woken], v_offset, w_offset)
+                site_watts += (
+                    (willing - radiated)[woken] * (self.site[woken] == self.site[cell]) * (woken != cell)
+                )
+            if steers:
+                watts *= self.steering(
+                    self.tier[cell], between.back_v[cell].T - v, between.back_w[cell].T - w
+                ).T
+            uplink += np.sum(watts * between.gain[cell], axis=1) + network.co_site_leakage * site_watts
+        signals = (
+            typical.gain[index, typical.dl] * self.power[typical.dl],
+            typical.gain[index, cell] * typical.power,
+        )
+        return np.array(signals) / [downlink, uplink]
+
+
+def plain_rates(network, drops, seed=0):
+    """Each link's mean rate and the half-width of its 95% interval, as two arrays of (downlink, uplink)."""
+    rng, totals, counts = np.random.default_rng(seed), [], []
+    for _ in range(drops):
+        rates = np.log1p(PlainDrop(network, rng).sinr())
+        totals.append(rates.sum(axis=1))
+        counts.append([rates.shape[1]])
+    totals, counts = np.array(totals), np.array(counts)
+    mean = totals.sum(axis=0) / counts.sum()
+    return mean, 1.96 * (totals - mean * counts).std(axis=0, ddof=1) / counts.mean() / math.sqrt(drops)
