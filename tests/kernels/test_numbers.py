@@ -1,4 +1,5 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -15,13 +16,37 @@ def test_log1p_matches_the_library(decades):
     assert log1p(10**decades) == pytest.approx(math.log1p(10**decades), rel=1e-7, abs=0)
 
 
-@given(st.floats(-3, 3), st.floats(-10, -1))
-def test_powers_match_the_library(decades, exponent):
-    base = np.float32(10**decades)
-    exponent = np.float32(exponent)
-    exact = float(base) ** float(exponent)
-    assert power(float(base), float(exponent)) == pytest.approx(exact, rel=1e-7, abs=0)
-    assert power32(base, exponent) == pytest.approx(exact, rel=3e-5, abs=0)
+# Each use of the fast powers, as the decades of its base and the range of its exponent, for α up to 20.
+DOUBLE_USES = {
+    "path gain": ((-15, 5), (-10, -1)),
+    "power control": ((-15, 5), (0, 10)),
+    "watts to the δ": ((-30, 6), (0.1, 1)),
+    "places around a BS": ((5, 6), (0, 1)),
+}
+SINGLE_USES = {"path gain": ((-6, 6), (-6, -1)), "bias to the -δ": ((-30, 15), (-1, -0.1))}
+
+
+def spread_over(decades, exponents):
+    """The four corners of a use, and 2,000 points within it."""
+    inside = np.random.default_rng(1).uniform(*np.transpose([decades, exponents]), (2000, 2)).tolist()
+    return [(10.0**decade, float(exponent)) for decade, exponent in [*product(decades, exponents), *inside]]
+
+
+@pytest.mark.parametrize("use", DOUBLE_USES)
+def test_the_double_precision_power_matches_the_library(use):
+    for base, exponent in spread_over(*DOUBLE_USES[use]):
+        assert abs(power(base, exponent) / base**exponent - 1) < 1e-7
+
+
+@pytest.mark.parametrize("use", SINGLE_USES)
+def test_the_single_precision_power_matches_the_library(use):
+    for base, exponent in np.float32(spread_over(*SINGLE_USES[use])):
+        assert abs(power32(base, exponent) / float(base) ** float(exponent) - 1) < 3e-5
+
+
+def test_powers_beyond_their_range_are_held_at_its_ends():
+    assert [power(base, -10.0) for base in (0.0, 1e-20, 1e20)] == [2.0**500, 2.0**500, 2.0**-500]
+    assert [power32(*np.float32([base, -10])) for base in (1e-9, 1e9)] == [2.0**120, 2.0**-120]
 
 
 def test_uniform_draws_are_uniform():
