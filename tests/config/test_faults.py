@@ -72,6 +72,7 @@ FAULTS = [
     ("tasks: [bound]", "scheduling: {arrivals: {ul: 1}}", 18, "arrivals.dl", "is missing"),
     ("tasks: [bound]", "plot: {figure: scheduled_rates}", 18, "plot.figure", "add regions"),
     ("network:", "// note\nnetwork:", 2, "", "starts with `#`"),
+    ("seed: 1", "```yaml\nseed: 1", 1, "", "remove both fences"),
     ("seed: 1", "seed: -1", 1, "seed", "whole number"),
     ("seed: 1", "seed: *one", 1, "seed", "not defined"),
     ("seed: 1", "seed: !include seed.yaml", 1, "seed", "not supported"),

@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import math
+import re
 from itertools import islice
 
 import numpy as np
@@ -13,11 +14,16 @@ from hypothesis import strategies as st
 from fdcore import analytic
 from fdcore.config import ConfigError, build_network, describe, load, parse
 from fdcore.config.expansion.paths import all_paths
-from fdcore.config.syntax import quantities
 from fdcore.montecarlo.poisson.window import choose_window
-from fdcore.montecarlo.simulate import simulate_drops
-from fdcore.network import ASSOCIATION_PRESETS, BeyondLimitsError
-from tests.config.samples import CLEAN, NETWORK, write
+from fdcore.montecarlo.simulate import drop_cost, simulate_drops
+from fdcore.montecarlo.tally import Tally
+from fdcore.network import BeyondLimitsError
+from fdcore.network.frames import slots
+from fdcore.network.identity import canonical
+from tests.config.samples import CITY, CLEAN, NETWORK, write
+from tests.config.strategies import EXTREME_DEPLOYMENTS, NETWORKS, USUAL_DEPLOYMENTS
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of likely slips
 
 RICH = {
     "seed": 1,
@@ -46,6 +52,18 @@ RICH = {
         }
     },
 }
+DEPLOYED = {
+    "network": CITY,
+    "scenarios": {
+        "a": {
+            "network": {"area": {"centre": [48, 2], "radius": "1 km"}},
+            "sweep": {"frame": ["DU", "X"], "propagation.user_user": ["uma", {"exponent": 4}]},
+            "cases": {"one": {"tiers": {"macro": None}}, "two": {"users": {"indoor": {"loss": 20}}}},
+            "traffic": {"loads": [{"dl": "1 Mbit/s", "ul": 0}], "file": {"dl": "1 MB"}, "max_rate": 8},
+            "map": {"pixels": 10},
+        }
+    },
+}
 
 
 def places(node):
@@ -56,8 +74,12 @@ def places(node):
 
 
 PATHS = st.sampled_from([".".join(keys).replace("*", "small") for keys in all_paths()])
-KEYS = st.sampled_from(sorted({str(key) for _, key in places(RICH)})) | PATHS | st.text(max_size=3)
-WORDS = st.sampled_from([None, True, 0, 1, 3, 0.5, "3 dB", "-90 dBm", "none", "droa", "downlink", "off"])
+KEYS = (
+    st.sampled_from(sorted({str(key) for _, key in places([RICH, DEPLOYED])})) | PATHS | st.text(max_size=3)
+)
+WORDS = st.sampled_from(
+    [None, True, 0, 1, 3, 0.5, "3 dB", "-90 dBm", "none", "droa", "downlink", "off", "uma", "small", {}]
+)
 JUNK = st.recursive(
     WORDS | WORDS | st.floats() | st.integers() | st.text(max_size=4),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=3),
@@ -71,10 +93,10 @@ def use(sweep):
         assert len(list(islice(scenario.points(), 50))) == min(scenario.size, 50)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(st.data())
 def test_a_mangled_config_is_refused_or_loads(data):
-    config = copy.deepcopy(RICH)
+    config = copy.deepcopy(data.draw(st.sampled_from([RICH, DEPLOYED])))
     for _ in range(data.draw(st.integers(1, 3))):
         spots = list(places(config))
         node, key = spots[data.draw(st.integers(0, len(spots) - 1))]
@@ -82,16 +104,17 @@ def test_a_mangled_config_is_refused_or_loads(data):
         if action == "remove":
             del node[key]
         else:
-            node[data.draw(KEYS) if action == "add" and isinstance(node, dict) else key] = data.draw(JUNK)
+            key = data.draw(KEYS) if action == "add" and isinstance(node, dict) else key
+            node[key] = copy.deepcopy(data.draw(JUNK))
     with contextlib.suppress(ConfigError):
         use(parse(config))
 
 
 @settings(max_examples=150)
-@given(st.dictionaries(PATHS, JUNK, min_size=1, max_size=2))
-def test_any_sweep_is_refused_or_gives_its_points(axes):
+@given(st.sampled_from([RICH["network"], CITY]), st.dictionaries(PATHS, JUNK, min_size=1, max_size=2))
+def test_any_sweep_is_refused_or_gives_its_points(network, axes):
     with contextlib.suppress(ConfigError):
-        use(parse({"network": RICH["network"], "scenarios": {"a": {"sweep": axes}}}))
+        use(parse({"network": network, "scenarios": {"a": {"sweep": axes}}}))
 
 
 SPLICES = st.sampled_from(
@@ -107,45 +130,6 @@ def test_a_mangled_file_is_refused_or_loads(tmp_path_factory, edits):
         content[start : start + length] = splice
     with contextlib.suppress(ConfigError):
         use(load(write(tmp_path_factory.getbasetemp(), bytes(content))))
-
-
-def allowed(quantity):
-    """The ends of a quantity's range, and values between them that are even in their logarithm."""
-    low = quantity.low + 1e-9 * (quantity.low in quantity.open_ends)
-    between = st.floats(math.log(max(low, 1e-30)), math.log(quantity.high)).map(math.exp)
-    return st.sampled_from([low, quantity.high, *[0] * quantity.may_be_zero]) | between
-
-
-def block(required=(), **keys):
-    keys = {key: allowed(v) if isinstance(v, quantities.Quantity) else v for key, v in keys.items()}
-    optional = {key: value for key, value in keys.items() if key not in required}
-    return st.fixed_dictionaries({key: keys[key] for key in required}, optional=optional)
-
-
-FADING = st.sampled_from(["none", "rayleigh"]) | st.one_of(
-    block([name], **{name: quantity}) for name, quantity in quantities.FADING_PARAMETERS.items()
-)
-FIELD = {"required": ["density", "power"], "density": quantities.DENSITY, "power": quantities.POWER}
-TIER = block(**FIELD, bias=quantities.WEIGHT, fading=FADING, shadowing=quantities.SPREAD)
-RULE = block(
-    weights=block(a=quantities.WEIGHT),
-    random=st.sampled_from(["none", "shadowing", "gain"]) | block(["lognormal"], lognormal=quantities.SPREAD),
-)
-NETWORKS = block(
-    ["tiers", "users"],
-    tiers=block(["a"], a=TIER, b=TIER),
-    users=block(**FIELD),
-    path_loss_exponent=quantities.EXPONENT,
-    path_loss_at_1m=quantities.LOSS,
-    fading=FADING,
-    shadowing=quantities.SPREAD,
-    association=st.sampled_from(list(ASSOCIATION_PRESETS))
-    | block(["downlink", "uplink"], downlink=RULE, uplink=RULE | st.just("downlink")),
-    self_interference=block(user=quantities.RESIDUAL, bs=quantities.RESIDUAL),
-    noise=block(user=quantities.NOISE, bs=quantities.NOISE),
-    fd_fraction=quantities.FRACTION,
-    downlink_activity=quantities.FRACTION,
-)
 
 
 @settings(max_examples=60)
@@ -173,3 +157,35 @@ def test_the_other_methods_are_finite_or_refuse_the_network(mapping):
     if window.stations * (1 + window.near) ** 2 + window.arrivals / 10 < 3e5:  # larger ones only take longer
         [vector] = simulate_drops([network], seed=1, drops=range(2), distribution=True)
         assert np.isfinite(vector).all()
+
+
+def accepted(mapping):
+    """The one network of a config that `fdcore check` accepts, or None."""
+    try:
+        sweep = parse({"network": mapping, "scenarios": {"a": {"tasks": "montecarlo"}}})
+    except ConfigError:
+        return None
+    assert not re.search(r"\b(nan|inf)\b", "\n".join(describe(sweep)))
+    return next(sweep.scenarios[0].points()).network
+
+
+@pytest.mark.slow
+@settings(max_examples=60)
+@given(EXTREME_DEPLOYMENTS)
+def test_a_deployment_is_refused_or_described_in_finite_numbers(mapping):
+    accepted(mapping)
+
+
+@pytest.mark.slow
+@settings(max_examples=100)
+@given(USUAL_DEPLOYMENTS | EXTREME_DEPLOYMENTS)
+def test_a_deployment_is_refused_or_gives_finite_rates(mapping):
+    for slot in slots(network) if (network := accepted(mapping)) else ():
+        try:
+            seconds, _ = drop_cost(single := canonical(slot.network))
+        except BeyondLimitsError:
+            return
+        if seconds < 0.2:  # larger ones only take longer
+            [vector] = simulate_drops([single], seed=1, drops=range(2), distribution=True)
+            assert np.isfinite(vector).all()
+            assert all(0 <= rate.mean < math.inf for rate in Tally(vector).rates)

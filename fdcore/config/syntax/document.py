@@ -144,6 +144,8 @@ def _refuse_syntax(text: str, error: MarkedYAMLError, findings: Findings) -> NoR
     for number, line in enumerate(lines[: at + 1], 1):
         if line.lstrip().startswith(("//", "/*")):
             findings.stop(number, "a comment starts with `#`; change this one, or remove it")
+        if line.startswith("```"):
+            findings.stop(number, "this fence of a Markdown block was copied along; remove both fences")
     start = error.context_mark.line if error.context_mark else at
     context = f" {error.context} from line {start + 1}" if start != at else ""
     findings.stop(
