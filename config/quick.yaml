@@ -24,6 +24,10 @@ scenarios:
   one_network:
     tasks: [drop, regions, break_even]
 
+  by_place:
+    tasks: [map]
+    map: {pixels: 30, precision: 25%}
+
   queues:
     tasks: [scheduling, network_queues]
     montecarlo: {precision: 20%}

@@ -53,7 +53,9 @@ def _parser() -> argparse.ArgumentParser:
 
     init = commands.add_parser("init", help="write a commented config to start from")
     init.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR")
-    init.add_argument("--example", choices=list(examples()), default="starter", help="which config to write")
+    start = init.add_mutually_exclusive_group()
+    start.add_argument("--sites", type=Path, metavar="FILE", help="compare TDD and SBFD on a file of sites")
+    start.add_argument("--example", choices=list(examples()), default="starter", help="which config to write")
     command("check", "validate a config, and show what it expands to and will cost", out=False)
 
     run = command("run", "run or resume a sweep")

@@ -30,10 +30,26 @@ def init(arguments: Namespace) -> None:
     config = folder / ("sweep.yaml" if arguments.example == "starter" else f"{arguments.example}.yaml")
     if config.exists():
         raise UsageError(f"{config} exists already, and is left as it is. Move it, or name another folder.")
+    example, problem = examples()[arguments.example], None
+    files = {config: example.read_bytes()}
+    if arguments.sites:
+        from fdcore.cli.sites_config import sites_config
+
+        text, problem = sites_config(arguments.sites, folder)
+        files[config] = text.encode()
+    elif (sites := example.with_suffix(".csv")).exists():
+        files[target := folder / sites.name] = sites.read_bytes()
+        if target.exists() and target.read_bytes() != files[target]:
+            raise UsageError(f"{target} exists already, and is left as it is. Name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    config.write_bytes(examples()[arguments.example].read_bytes())
+    for path, content in files.items():
+        path.write_bytes(content)
     if not (schema := folder / "schema.json").exists():  # for completion in editors
         schema.write_text(json.dumps(json_schema(), indent=2) + "\n", encoding="utf-8")
+    if problem:
+        raise UsageError(f"{problem}. Wrote {config}; the line goes below `file:` in it.")
+    if arguments.sites:
+        print(*map(printable, load(config).sites.describe()), sep="\n")
     print(f"Wrote {config}. Run it with: fdcore run {shlex.quote(str(config))}")
 
 

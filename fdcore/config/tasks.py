@@ -46,6 +46,7 @@ TASKS = {
     "break_even": Task(DEPLOYMENT_MODEL, rates_from="refined", half_duplex_links=("dl",)),
     "link_budget": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, reads=("coverage.percentiles", "montecarlo")),
     "drop": Task(DEPLOYMENT_MODEL, FIXED_SLOTS),
+    "map": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, reads=("map", "montecarlo.floor", "montecarlo.max_samples")),
 }
 RATE_METHODS = tuple(name for name, task in TASKS.items() if task.is_rate_method)
 

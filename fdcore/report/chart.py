@@ -55,6 +55,7 @@ class Heat:
     y: FloatArray
     values: FloatArray  # a row for each y
     scale: "Scale"
+    diverging: bool = False  # red to blue, with white at the middle of the scale
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -215,24 +215,31 @@ def _mark(axes: Axes, mark: Mark, order: float) -> None:
             lines = {key: _line(look)[key] for key in ("color", "linestyle", "linewidth")}
             axes.add_collection(LineCollection(shapes, zorder=order, **lines))
         case Heat():
-            _heat(axes, mark)
+            _heat(axes, mark, order)
         case Level(value, vertical):
             (axes.axvline if vertical else axes.axhline)(value, color=style.GREY, linewidth=0.6, zorder=1.8)
         case Tag(x, y, text):
             axes.annotate(text, (x, y), (3, 3), textcoords="offset points")
 
 
-def _heat(axes: Axes, heat: Heat) -> None:
+def _heat(axes: Axes, heat: Heat, order: float) -> None:
     def edges(centres: Any, log: bool) -> Any:
         at = np.log(centres) if log else centres
         ends = np.r_[at[0], (at[1:] + at[:-1]) / 2, at[-1]]
         return np.exp(ends) if log else ends
 
     xs, ys = edges(heat.x, axes.get_xscale() == "log"), edges(heat.y, axes.get_yscale() == "log")
-    norm = LogNorm() if heat.scale.log else None
-    mesh = axes.pcolormesh(xs, ys, heat.values, norm=norm, cmap="viridis", rasterized=True)
-    bar = axes.figure.colorbar(mesh, label=heat.scale.label, pad=0.03)
+    is_fixed = None not in heat.scale.limits  # otherwise the colours span the values
+    norm = (LogNorm if heat.scale.log else Normalize)(*(heat.scale.limits if is_fixed else (None, None)))
+    colours = "RdBu" if heat.diverging else "viridis"
+    mesh = axes.pcolormesh(xs, ys, heat.values, norm=norm, cmap=colours, rasterized=True, zorder=order)
+    low, high = mesh.get_clim()
+    below, above = np.any(heat.values < low), np.any(heat.values > high)
+    beyond = "both" if below and above else "min" if below else "max" if above else "neither"
+    bar = axes.figure.colorbar(mesh, label=heat.scale.label, pad=0.03, extend=beyond)
     _ticks(bar.ax.yaxis, heat.scale.log)
+    if heat.scale.ticks:
+        bar.set_ticks(list(heat.scale.ticks), labels=list(heat.scale.ticks.values()))
 
 
 def _legend(figure: Figure, keys: Sequence[tuple[str, Look]], letters: Lettering, width: float) -> float:

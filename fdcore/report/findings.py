@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
 import pandas as pd
 
 from fdcore.network import LINKS
@@ -182,6 +183,16 @@ def _drop(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     yield text + "."
 
 
+def _map(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    compared = frame[frame["ratio"].notna() & (frame["case"] != results.scenario.cases[0])]
+    if compared.empty:
+        tails = frame.groupby("link")["rate"].quantile(np.array([0.05, 0.95])).reset_index()
+        yield f"Nine places in ten have a mean rate of {_by_link(tails, 'rate', results.rates)}."
+    for case, rows in list(compared.groupby("case", sort=False))[:_MOST_CASES]:
+        gains = _by_link(rows, "ratio", lambda ratios: f"{percent((ratios > 1).mean())} of the places")
+        yield f"On the map, {case} beats {results.scenario.cases[0]} at {gains}."
+
+
 _TELLERS: list[tuple[Table, Teller]] = [
     (columns.BREAK_EVEN, _each_case(_break_even)),
     (columns.RATES, _each_case(_rates)),
@@ -195,5 +206,6 @@ _TELLERS: list[tuple[Table, Teller]] = [
     (columns.NETWORK_CAPACITY, _network_capacity),
     (columns.STABILITY, _stability),
     (columns.BEST_FRACTION, _each_case(_best_fraction)),
+    (columns.MAP, _map),
     (columns.DROP_STATIONS, _drop),
 ]

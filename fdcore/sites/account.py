@@ -57,6 +57,8 @@ def warnings(request: AreaRequest, placement: Placement) -> Iterator[tuple[str, 
                 name,
                 f"seems to mix operators, which would act as one network: {listed(values)}; add {line}",
             )
+        if account.mixes_radios:
+            yield name, "has cells other than LTE, each of which counts as a site; add `where: {radio: LTE}`"
         if account.left_out:
             yield name, f"has rows that are left out: {'; '.join(account.left_out)}"
         if account.doubt:

@@ -30,7 +30,7 @@ def merge(places: FloatArray, groups: IntArray | None, within: float, is_local: 
     if within > 0:
         pairs = _close_pairs(points / steps if is_local else in_space(points / steps), within)
         graph = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(len(points),) * 2)
-        points = _means(points, connected_components(graph, directed=False)[1], turn)
+        points = _means(points, connected_components(graph, directed=False)[1].astype(np.int64), turn)
     return points / steps
 
 

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import pandas as pd
 
-from fdcore.network import BoolArray, IntArray
+from fdcore.network import BoolArray, FloatArray, IntArray
 from fdcore.sites.coordinates import names
 from fdcore.sites.coordinates.choice import Choice, choose
 from fdcore.sites.coordinates.columns import Coordinate, Header
@@ -33,7 +33,7 @@ def read_sites(source: SiteFile, centre: tuple[float, float] | None = None) -> S
 
     numbers = choice.numbers(frame)
     places = choice.places(numbers)
-    is_usable, left_out = _usable(frame, choice, np.isfinite(places).all(axis=1), ~numbers.any(axis=1))
+    is_usable, left_out = _usable(frame, choice, numbers, places)
     if not is_usable.all():
         frame, places = frame[is_usable], places[is_usable]
     groups = _enodebs(frame, *cell_keys) if cell_keys else None
@@ -47,6 +47,7 @@ def read_sites(source: SiteFile, centre: tuple[float, float] | None = None) -> S
         sites=len(places),
         left_out=left_out,
         operators=mixed,
+        mixes_radios=bool(cell_keys) and cell_keys[0] not in filters and _mixes_radios(frame[cell_keys[0]]),
         doubt=choice.doubt,
     )
     return SiteList(places, choice.is_local, account)
@@ -104,15 +105,15 @@ def _selected(frame: pd.DataFrame, filters: dict[int, tuple[str, ...]], header: 
 
 
 def _usable(
-    frame: pd.DataFrame, choice: Choice, is_place: BoolArray, is_origin: BoolArray
+    frame: pd.DataFrame, choice: Choice, numbers: FloatArray, places: FloatArray
 ) -> tuple[BoolArray, tuple[str, ...]]:
     """The rows that have a place, and an account of the others."""
     columns = [choice.candidate.north.column, choice.candidate.east.column]
     faults = {
         "with more cells than the header": frame[len(choice.header.names)].to_numpy(bool),
         "without coordinates": is_blank(frame[columns[0]]) | is_blank(frame[columns[1]]),
-        "at 0, 0": is_origin & (not choice.is_local),
-        "with coordinates that are no place": ~is_place,
+        "at 0, 0": (numbers[:, 0] == 0) & (numbers[:, 1] == 0) & (not choice.is_local),
+        "with coordinates that are no place": ~np.isfinite(places[:, 0] + places[:, 1]),
     }
     is_usable, account = np.ones(len(frame), bool), []
     for fault, has_it in faults.items():
@@ -139,6 +140,10 @@ def _enodebs(frame: pd.DataFrame, radio: int, *identity: int) -> IntArray:
     groups[is_lte], enodebs = pd.factorize(key[is_lte])
     groups[~is_lte] = len(enodebs) + np.arange(len(frame) - is_lte.sum())
     return groups
+
+
+def _mixes_radios(radios: pd.Series) -> bool:
+    return bool(0 < _is_among(radios, ("LTE",)).sum() < len(radios))
 
 
 def _mixed(frame: pd.DataFrame, columns: list[int], header: Header) -> tuple[str, tuple[str, ...]] | None:

@@ -45,6 +45,7 @@ class Account:
     sites: int  # after merging
     left_out: tuple[str, ...]  # the rows that have no place, counted by cause
     operators: tuple[str, tuple[str, ...]] | None  # if they are mixed: the column, and its commonest values
+    mixes_radios: bool  # whether an OpenCelliD export has other rows beside those of LTE
     doubt: str | None  # an assumption that the user should know of
 
 

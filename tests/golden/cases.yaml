@@ -98,3 +98,8 @@ scenarios:
     tasks: [network_queues]
     rates_from: montecarlo
     scheduling: {policies: [full_duplex], arrivals: [{ul: 0.1, dl: 0.3}], warmup: 10, horizon: 30}
+
+  by place:
+    tasks: [map]
+    network: {area: {radius: 100 m, margin: 300 m}}
+    map: {pixels: 3, precision: 50%}

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from itertools import product
 
 import numpy as np
 
@@ -148,6 +149,16 @@ def drop_rows(network):
         yield row(columns.DROP_USERS, x=x, y=y, station_dl=nearest, station_ul=nearest)
 
 
+def map_rows(network):
+    """Full duplex gains in the east and loses in the west."""
+    yield row(columns.SITES, tier=network.tiers[0].name, x=10.0, y=20.0)
+    side = 12
+    centres = ((2 * np.arange(side) + 1 - side) * 500 / side).tolist()
+    for link, y, x in product(LINKS, centres, centres):
+        ratio = 2 ** (network.fd_fraction * x / 500) if math.hypot(x, y) <= 500 else math.nan
+        yield row(columns.MAP, x=x, y=y, link=link, rate=ratio, ci95=ratio / 20, ratio=ratio)
+
+
 def every_row(scenario, network):
     """Rows of each table that the scenario's tasks give."""
     yield from rate_rows(scenario, network)
@@ -157,6 +168,7 @@ def every_row(scenario, network):
         "network_queues": lambda: network_queue_rows(scenario),
         "break_even": break_even_rows,
         "link_budget": link_budget_rows,
+        "map": lambda: map_rows(network),
         "drop": lambda: drop_rows(network),
     }
     for task in scenario.tasks:

@@ -110,6 +110,18 @@ def test_each_figure_has_a_caption_its_pdf_its_data_and_its_config(browser, repo
             assert figure.locator(f"figcaption a{target}").count() > 0
 
 
+def test_the_maps_page_shows_rates_and_ratios_and_fits_a_phone(browser, tmp_path):
+    cases = {NAMES[2]: {"fd_fraction": 0}, NAMES[4]: {}}
+    tab = inspect(browser, run(tmp_path, config({"city": {"tasks": "map", "cases": cases}})), 320)
+    assert [
+        Path(link.get_attribute("href")).name for link in tab.locator("figcaption a[href$='.pdf']").all()
+    ] == [
+        "city_map_ratio.pdf",
+        "city_map.pdf",
+    ]
+    assert f"{NAMES[4]} beats {NAMES[2]} at 50% of the places in the downlink" in tab.inner_text("body")
+
+
 def test_names_never_become_paths(report):
     written = files(report.parent.parent)
     assert {path.parent.name for path in written} == {report.parent.name, "tables", "figures"}

@@ -8,6 +8,7 @@ import pytest
 
 from tests.manual import follow
 from tests.runs import ROOT
+from tests.sites.files import ROWS, workbook
 
 pytestmark = pytest.mark.install
 
@@ -29,6 +30,13 @@ def test_an_installed_fdcore_runs_the_tutorial(tmp_path, route):
 
     follow(ROOT / "docs" / "tutorial.md", project, environment / "bin")
     assert list((project / "results" / "mine" / "figures").glob("*.pdf"))
+    sites = project / "my sites.xlsx"
+    sites.write_bytes(workbook(sites=[("Latitude", "Longitude", "Name"), *ROWS]))
+    for words in (["init", "own", "--sites", sites.name], ["run", "own/sweep.yaml", "--out", "own/out"]):
+        subprocess.run(
+            [environment / "bin" / "fdcore", *words], cwd=project, check=True, env={"PATH": os.defpath}
+        )
+    assert (project / "own" / "out" / "figures" / "duplex_map_ratio.pdf").is_file()
     for example in (ROOT / "config").glob("*.yaml"):
         command = [environment / "bin" / "fdcore", "init", tmp_path / example.stem, "--example", example.stem]
         subprocess.run(command, check=True, env={"PATH": os.defpath})

@@ -52,8 +52,8 @@ def _request(settings: Settings) -> AreaRequest | None:
 
 
 def _site_file(setting: str | Settings) -> SiteFile:
-    keys = setting if isinstance(setting, dict) else {"file": setting}
-    keys = {key: value for key, value in keys.items() if value is not None}
+    written: Settings = setting if isinstance(setting, dict) else {"file": setting}
+    keys = {key: value for key, value in written.items() if value is not None}
     return SiteFile(
         path=Path(keys["file"]),
         where=tuple((column, tuple(values)) for column, values in keys.get("where", {}).items() if values),

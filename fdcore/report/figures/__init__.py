@@ -11,6 +11,7 @@ from fdcore.report.figures import (
     link_queues,
     network_queues,
     propagation,
+    rate_map,
     rates,
     regions,
 )
@@ -25,6 +26,7 @@ _AUTOMATIC: dict[Maker, Table] = {
     drop.drop: columns.DROP_STATIONS,
     rates.mean_rates: columns.RATES,
     rates.case_ratios: columns.RATE_RATIOS,
+    rate_map.rate_maps: columns.MAP,
     rates.decoupling_gain: columns.RATES,
     rates.percentiles: columns.PERCENTILES,
     rates.coverage: columns.COVERAGE,

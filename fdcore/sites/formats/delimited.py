@@ -20,7 +20,7 @@ _HEAD_BYTES = 1 << 19
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d*")
 
 
-def tables(data: bytes, encoding: str) -> Iterator["Delimited"]:
+def tables(data: bytes, encoding: str) -> Iterator[Table]:
     """The text as split by each separator that it holds. Spaces come last, as they also part words."""
     start = data[:_HEAD_BYTES]
     require_few_rows(data.count(b"\n" if b"\n" in start else b"\r") - 1)

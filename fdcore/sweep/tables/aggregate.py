@@ -14,8 +14,10 @@ from fdcore.sweep.store.records import Store
 from fdcore.sweep.store.results import lookup
 from fdcore.sweep.tables.csv_tables import TableWriter
 from fdcore.sweep.tables.dataset import write_dataset
+from fdcore.sweep.tables.maps import write_geojson
 from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.base import Request
+from fdcore.sweep.tasks.rate_map import site_rows
 
 _PACKAGES = ("fdcore", "numpy", "scipy", "numba", "dask", "zarr", "xarray", "snakemake", "matplotlib")
 
@@ -30,6 +32,8 @@ def aggregate(sweep: Sweep, store: Store, staging: Path) -> None:
                 for task in map(TASKS.__getitem__, scenario.tasks):
                     rows = task.rows(request, task.units(request), record)
                     writer.write(scenario, point.case, point.values, rows)
+                writer.write(scenario, point.case, point.values, site_rows(request))
+    write_geojson(sweep, tables)
     write_dataset(sweep, tables, staging / "results.zarr")
     write_json(staging / "provenance.json", _provenance(sweep))
 

@@ -17,6 +17,7 @@ from fdcore.sweep.folder import Folder
 from fdcore.sweep.store.pieces import FORMAT
 from fdcore.sweep.tables.csv_tables import read_table
 from fdcore.sweep.tables.ledger import Ledger, checksum
+from fdcore.sweep.tables.maps import as_stored, with_earth_coordinates
 from fdcore.sweep.tables.names import file_names, within_name_limit
 from fdcore.sweep.tasks.columns import FLAG, TABLES, TEXT, Table
 
@@ -29,7 +30,8 @@ def write_dataset(sweep: Sweep, tables: Path, target: Path) -> None:
     root = zarr.open_group(target, mode="w", attributes={"format": FORMAT, "scenarios": groups})
     for scenario in sweep.scenarios:
         own = [(TABLES[name], rows[scenario.name]) for name, rows in frames.items() if scenario.name in rows]
-        dataset = _with_short_names(_dataset(scenario, own))
+        own = [(as_stored(table, rows, scenario), rows) for table, rows in own]
+        dataset = _with_short_names(with_earth_coordinates(_dataset(scenario, own)))
         dataset.to_zarr(target, group=groups[scenario.name], mode="a", consolidated=False)
     # Zarr takes a missing chunk for one of NaN, and a missing array for none.
     files = sorted(

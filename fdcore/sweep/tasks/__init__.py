@@ -5,6 +5,7 @@ from fdcore.sweep.tasks.drop import DrawnDrop
 from fdcore.sweep.tasks.link_budget import LinkBudgets
 from fdcore.sweep.tasks.link_queues import LinkQueues
 from fdcore.sweep.tasks.network_queues import NetworkQueues
+from fdcore.sweep.tasks.rate_map import RateMap
 from fdcore.sweep.tasks.rates import RATE_METHODS
 from fdcore.sweep.tasks.regions import BreakEven, RateRegions
 
@@ -14,6 +15,7 @@ TASKS: dict[str, Task] = {
         *RATE_METHODS.values(),
         LinkBudgets(),
         DrawnDrop(),
+        RateMap(),
         RateRegions(),
         BreakEven(),
         LinkQueues(),

@@ -232,5 +232,22 @@ DROP_USERS = Table(
     "user_",
     "user",
 )
+_PLACE = {"x": "m", "y": "m", "latitude": "degrees_north", "longitude": "degrees_east"}
+SITES = Table("sites", {"tier": TEXT, **_PLACE}, (), "site_", "site")
+MAP = Table(
+    "map",
+    {
+        **_PLACE,
+        "link": TEXT,
+        "rate": RATE,
+        "ci95": RATE,
+        "ratio": NUMBER,
+        "ratio_ci95": NUMBER,
+        "rate_mbps": "Mbit/s",
+        "converged": FLAG,
+    },
+    ("link", "y", "x"),
+    "map_",
+)
 
 TABLES = {table.name: table for table in list(globals().values()) if isinstance(table, Table)}

@@ -1,0 +1,128 @@
+"""Task `map`: each link's mean rate by place. Also table `sites`, which any task on given sites gets."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fdcore.montecarlo.batches import Goal, Schedule
+from fdcore.montecarlo.frames import slot_goal
+from fdcore.montecarlo.general import rate_map
+from fdcore.montecarlo.maps import Pixels, mapped_network, median_pixel, pixel_rates
+from fdcore.montecarlo.simulate import drop_cost
+from fdcore.network import LINKS, Area, FloatArray, Network, Sites
+from fdcore.network.frames import Slot, slots
+from fdcore.network.identity import canonical, rounded
+from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task
+from fdcore.sweep.tasks.columns import MAP, SITES
+from fdcore.sweep.tasks.units import Unit
+
+_SCHEDULE = Schedule(smallest=32, largest=256)  # large batches, since a record has six numbers a pixel
+_SECONDS_A_PAIR = 5e-8  # of a pixel and a site
+_SPREAD = 1.0  # a typical pixel's standard deviation over its mean
+
+
+class RateMap(Task):
+    """A unit is one slot's network. Its record is the number of drops, then the sums of `pixel_rates`."""
+
+    name = "map"
+    stage = "montecarlo"
+    threaded = True
+    schedule = _SCHEDULE
+
+    def units(self, request: Request) -> list[Unit]:
+        return [self._unit(request, slot) for slot in slots(mapped_network(request.network, request.seed))]
+
+    def _unit(self, request: Request, slot: Slot) -> Unit:
+        wanted = request.scenario.map
+        goal = Goal(rounded(wanted.precision), request.goal.floor, request.goal.max_samples)
+        return self.unit(
+            slot.network, seed=request.seed, settings=(wanted.pixels,), goal=slot_goal(goal, slot)
+        )
+
+    def seconds(self, group: Sequence[Unit]) -> float:
+        network, (side,) = group[0].network, group[0].settings
+        pixels, sites = math.pi / 4 * side**2, network.densities.sum() * math.pi * _area(network).extent ** 2
+        goals = [unit.goal for unit in group if unit.goal]
+        drops = [min((1.96 * _SPREAD / goal.precision) ** 2, goal.max_samples / pixels) for goal in goals]
+        least = _SCHEDULE.drops(_SCHEDULE.least_batches).start
+        each = drop_cost(network)[0] + _SECONDS_A_PAIR * pixels * float(sites)
+        return float(each * sum(max(count, least) for count in drops))
+
+    def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
+        pixels, drops = Pixels(_area(units[0].network).radius, *units[0].settings), _SCHEDULE.drops(batch)
+        places = pixels.places[pixels.is_measured]
+        return [
+            np.append(
+                len(drops), rate_map.simulate_drops(canonical(unit.network), unit.seed or 0, drops, places)
+            )
+            for unit in units
+        ]
+
+    def standing(self, total: FloatArray) -> Standing:
+        sums = _sums(total)
+        estimates = [median_pixel(*link) for link in pixel_rates(sums).swapaxes(0, 1)]
+        return Standing(estimates, int(total[0]), int(total[0]) * sums.shape[-1])
+
+    def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
+        network = mapped_network(request.network, request.seed)
+        pixels = Pixels(_area(network).radius, request.scenario.map.pixels)
+        (rates, widths), converged = self._over_frame(request, network, record)
+        ratios = ratio_widths = np.full_like(rates, np.nan)
+        first = request.baseline and mapped_network(request.baseline, request.seed)
+        if first and _is_same_disc(_area(first), _area(network)):
+            (below, below_widths), also_converged = self._over_frame(request, first, record)
+            below, converged = np.where(below > 0, below, np.nan), converged and also_converged
+            ratios = rates / below
+            ratio_widths = np.hypot(widths, ratios * below_widths) / below * (first != network)
+        mbps = rates / math.log(2) * rounded(network.bandwidth or math.nan) / 1e6
+        places = _located(pixels.places, _area(network))
+        values = pixels.spread(np.array([rates, widths, ratios, ratio_widths, mbps]))
+        for number, link in enumerate(LINKS):
+            for place, own in zip(places, values[:, number].T.tolist(), strict=True):
+                yield MAP, (*place, link, *own, converged)
+
+    def _over_frame(self, request: Request, network: Network, record: Lookup) -> tuple[FloatArray, bool]:
+        """`pixel_rates` over the frame. Slots share drops, so half-widths add, which is an upper bound."""
+        total, converged = np.zeros(()), True
+        for slot in slots(network):
+            unit = self._unit(request, slot)
+            shares = np.array([[slot.shares.get(link, 0.0)] for link in LINKS])
+            total = total + shares * pixel_rates(_sums(record(unit)))
+            converged = converged and self.converged(unit, record)
+        return total, converged
+
+
+def site_rows(request: Request) -> Iterator[Row]:
+    """The sites that stay put: those from files, or those of the drop that is mapped."""
+    network = request.network
+    if RateMap.name in request.scenario.tasks:
+        network = mapped_network(network, request.seed)
+    for tier in network.tiers:
+        if isinstance(tier.layout, Sites):
+            yield from (
+                (SITES, (tier.name, *place)) for place in _located(tier.layout.places, _area(network))
+            )
+
+
+def _area(network: Network) -> Area:
+    assert network.area
+    return network.area
+
+
+def _is_same_disc(one: Area, other: Area) -> bool:
+    return one.centre == other.centre and rounded(one.radius) == rounded(other.radius)
+
+
+def _sums(record: FloatArray) -> FloatArray:
+    return record[1:].reshape(3, len(LINKS), -1)
+
+
+def _located(places: FloatArray, area: Area) -> list[list[float]]:
+    """Each place's x, y, latitude and longitude."""
+    degrees = np.full_like(places, np.nan)
+    if area.centre:
+        from fdcore.sites.coordinates.projection import from_metres
+
+        degrees = np.round(from_metres(places, area.centre)[:, ::-1], 7)
+    return list(np.column_stack([places, degrees]).tolist())
