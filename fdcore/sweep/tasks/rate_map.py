@@ -40,6 +40,9 @@ class RateMap(Task):
             slot.network, seed=request.seed, settings=(wanted.pixels,), goal=slot_goal(goal, slot)
         )
 
+    def kernels(self, unit: Unit) -> str:
+        return rate_map.__name__
+
     def seconds(self, group: Sequence[Unit]) -> float:
         network, (side,) = group[0].network, group[0].settings
         pixels, sites = math.pi / 4 * side**2, network.densities.sum() * math.pi * _area(network).extent ** 2
