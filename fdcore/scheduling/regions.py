@@ -1,7 +1,8 @@
 """Rate regions and scheduled sum rates (Proposition 2 of Liu and Hu)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,9 +47,17 @@ class Regions:
         full, cancelled = np.split(table[:-2], 2)
         return cls(full, cancelled, table[-2], float(table[-1, 1]))
 
+    @cached_property
+    def _full_at(self) -> Callable[[ArrayLike], FloatArray]:
+        return _spline(self.full)
+
+    @cached_property
+    def _cancelled_at(self) -> Callable[[ArrayLike], FloatArray]:
+        return _spline(self.cancelled)
+
     def rates_at(self, nu: float) -> PerLink[float]:
         """The full-duplex rates D_ν and U_ν."""
-        return PerLink(*_interpolate(self.full, nu).tolist())
+        return PerLink(*self._full_at(nu).tolist())
 
     def boundary(self, name: str) -> FloatArray:
         """Vertices (ul, dl) of a region: the origin, then from the downlink axis to the uplink axis."""
@@ -87,9 +96,9 @@ class Regions:
     def _scheduled(self, traffic: Link, nu: ArrayLike, self_consistent: bool) -> FloatArray:
         """The rates with a share ν of the time in full duplex, and the rest given to `traffic`."""
         share = np.asarray(nu, dtype=np.float64)[..., None]
-        alone = _interpolate(self.cancelled, nu) if self_consistent else self.half
+        alone = self._cancelled_at(nu) if self_consistent else self.half
         heavy = np.eye(2)[LINKS.index(traffic)]
-        return np.asarray(share * _interpolate(self.full, nu) + (1 - share) * alone * heavy)
+        return np.asarray(share * self._full_at(nu) + (1 - share) * alone * heavy)
 
     def _curves(self, self_consistent: bool) -> FloatArray:
         """Points (ul, dl) from (0, D_H) to point f, and on to (U_H, 0)."""
@@ -97,13 +106,17 @@ class Regions:
         return np.vstack([there, self._scheduled("ul", CURVE_FRACTIONS[::-1], self_consistent)])[:, ::-1]
 
 
-def _interpolate(grid_rates: FloatArray, nu: ArrayLike) -> FloatArray:
-    """The rates at any ν, by a cubic spline in √ν; shaped like `nu`, with a last axis (dl, ul)."""
+def _spline(grid_rates: FloatArray) -> Callable[[ArrayLike], FloatArray]:
+    """The rates at any ν, by a cubic spline in √ν; shaped like ν, with a last axis (dl, ul)."""
     from scipy.interpolate import CubicSpline
 
-    fractions = np.asarray(nu, dtype=np.float64)
-    if not np.all((fractions >= 0) & (fractions <= 1)):
-        raise ValueError(f"nu is {nu!r}; it must be from 0 to 1")
-    rates = np.maximum(CubicSpline(_ROOTS, grid_rates)(np.sqrt(fractions)), 0)
-    # The spline rounds at its last knot, and point f must be the same vertex in every region.
-    return np.where(fractions[..., None] == 1, grid_rates[-1], rates)
+    spline = CubicSpline(_ROOTS, grid_rates)
+
+    def rates(nu: ArrayLike) -> FloatArray:
+        fractions = np.asarray(nu, dtype=np.float64)
+        if not np.all((fractions >= 0) & (fractions <= 1)):
+            raise ValueError(f"nu is {nu!r}; it must be from 0 to 1")
+        # The spline rounds at its last knot, and point f must be the same vertex in every region.
+        return np.where(fractions[..., None] == 1, grid_rates[-1], np.maximum(spline(np.sqrt(fractions)), 0))
+
+    return rates

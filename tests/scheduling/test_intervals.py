@@ -124,7 +124,8 @@ def _answers(folder, network, precision, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("network", [POISSON, DEPLOYMENT], ids=["poisson", "deployment"])
-def test_the_intervals_cover_the_mean_over_seeds(tmp_path, network):
+def test_the_intervals_cover_the_mean_over_seeds(tmp_path, monkeypatch, network):
+    monkeypatch.setattr("fdcore.sweep.tables.aggregate.write_dataset", lambda *_: None)  # slow, and not read
     seeds = 60
     runs = [_answers(tmp_path, network, 0.1, seed) for seed in range(seeds)]
     for name in runs[0]:

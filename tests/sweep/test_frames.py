@@ -170,3 +170,25 @@ def test_cases_that_share_a_slot_have_an_exact_ratio(tmp_path):
     # The downlinks share their drops and the uplinks do not.
     expected = np.where(full.link == "dl", np.add(*shares), np.hypot(*shares)) * full.rate / heavy.rate
     np.testing.assert_allclose(ratios.ci95["full"], expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("target", [None, 5e-8])
+def test_a_deployments_frame_has_the_rates_of_its_slots_on_the_same_drops(target):
+    def deployed(network):
+        macro = {**network["tiers"]["macro"], "antenna": {"sectors": 3, "beamwidth": {"horizontal": 70}}}
+        leaky = network["self_interference"]["bs"] > 0
+        return build_network(
+            {
+                **network,
+                "max_distance": 500,
+                "tiers": {**network["tiers"], "macro": macro},
+                "users": {**network["users"], "duplex": "half"},
+                "self_interference": {**network["self_interference"], "co_site": 4e-7 * leaky},
+            }
+        )
+
+    rates = {name: montecarlo.rates(deployed(b), max_samples=1) for name, b in by_hand(target).items()}
+    found = montecarlo.rates(deployed(block(target=target, frame="DDXXXBU", subband=SUBBAND)), max_samples=1)
+    assert [rate.mean for rate in found] == pytest.approx(
+        mixed(lambda name, link: rates[name][link].mean), rel=1e-4
+    )

@@ -37,7 +37,8 @@ class DrawnDrop(Task):
         network = group[0].network
         if is_poisson(network):
             return 0.01 + 2e-5 * poisson.population_window(network, _POISSON_SITES).stations
-        return 0.1 + 1e-5 * sum(general.population_size(network, _GENERAL_SITES))
+        area = general.population_window(network, _GENERAL_SITES, images=True).area
+        return 0.1 + 1e-5 * area * (network.users.density + float(network.densities.sum()))
 
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
         return [_record(canonical(unit.network), unit.seed or 0) for unit in units]
@@ -70,7 +71,7 @@ def _record(network: Network, seed: int) -> FloatArray:
     if is_poisson(network):
         plain = poisson.populate(network, np.random.default_rng(stream_seed(network, seed)), _POISSON_SITES)
         return pack(plain.side, plain.stations, plain.tier, plain.users, list(plain.serving))
-    drop = general.populate(network, seed, 0, _GENERAL_SITES)
+    drop = general.populate(network, seed, 0, _GENERAL_SITES, images=True)
     size = drop.size if drop.wraps else [math.nan]
     shared = size, drop.sites[drop.cell_site], drop.cell_tier, drop.users, list(drop.serving)
     return pack(*shared, drop.cell_site, drop.cell_boresight, drop.in_hot_spot)
