@@ -55,9 +55,8 @@ def compile_kernels(run: Run, name: str, threads: int) -> dict[str, Any]:
 
 def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
     """A failed unit does not fail the job, or the jobs that wait for it would not start."""
-    from fdcore.sweep.execution.job import JobRunner
+    from fdcore.sweep.execution.job import run_job
     from fdcore.sweep.execution.workers import workers
-    from fdcore.sweep.store.records import Store
 
     job, reported = _frozen(run, name), 0.0
 
@@ -75,8 +74,7 @@ def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
     where = os.environ.get("SLURMD_NODENAME") or socket.gethostname()
     print(f"{len(job.units)} units of {job.task} on {where}, with {threads} threads", flush=True)
     with workers(threads, run.plan["dask"], waiting) as pool:
-        runner = JobRunner(job, Store(run.folder.store), pool, report)
-        runner.run()
+        runner = run_job(job, run.folder.store, run.name, pool, report)
     for key, reason in runner.failures.items():
         print(f"unit {key} failed: {reason}")
     print(f"computed {runner.batches} batches")
@@ -87,16 +85,18 @@ def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
 def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
     from fdcore.config import load
     from fdcore.sweep.execution.diagnosis import failed_units
-    from fdcore.sweep.store.records import Store
+    from fdcore.sweep.store.upkeep import Upkeep
+    from fdcore.sweep.store.views import StoreWithout
     from fdcore.sweep.tables.aggregate import aggregate
 
-    sweep, store = load(run.config, pickle.loads(run.sites.read_bytes())), Store(run.folder.store)
-    store.take_inventory()
+    sweep, upkeep = load(run.config, pickle.loads(run.sites.read_bytes())), Upkeep(run.folder.store)
+    upkeep.gather(run.name)
+    upkeep.take_inventory()
     if run.failures():
         raise RunError("\n".join(failed_units(sweep, run)))
     shutil.rmtree(run.staging, ignore_errors=True)
     run.staging.mkdir()
-    aggregate(sweep, store, run.staging)
+    aggregate(sweep, StoreWithout(run.folder.store, run.plan["unused_pieces"]), run.staging)
     return {}
 
 

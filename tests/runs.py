@@ -14,13 +14,14 @@ from pathlib import Path
 import pandas as pd
 
 from fdcore.config import parse
-from fdcore.sweep.execution.job import JobRunner
+from fdcore.sweep.execution.job import run_job
 from fdcore.sweep.execution.workers import workers
 from fdcore.sweep.options import Options
-from fdcore.sweep.planning.packing import pack
-from fdcore.sweep.planning.plan import expand, price
+from fdcore.sweep.planning.remaining import remaining_work
 from fdcore.sweep.store import pieces
 from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.upkeep import Upkeep
+from fdcore.sweep.store.views import StoreWithout
 from fdcore.sweep.tables.aggregate import aggregate
 from tests.cases import paper_block
 
@@ -48,23 +49,32 @@ def tables_in(folder):
 
 
 def stored(out):
-    """Every (unit, batch) in a store, with repeats."""
+    """Every (unit, batch) in a store, with repeats. It looks again if a running job merges meanwhile."""
     store = Store(out / "store")
-    return [address for name in store.names() for address in pieces.contents(store.folder / name)]
+    while True:
+        names = store.names()
+        try:
+            return [address for name in names for address in pieces.contents(store.folder / name)]
+        except pieces.DamagedPieceError:
+            if names == store.names():
+                raise
 
 
 def finish(config, folder, options=Options(), staging=None):  # noqa: B008
     """Complete a sweep on the store in `folder`. Returns the batches computed, and the tables."""
     sweep, batches = parse(config), 0
-    Store(folder / "store").heal()
-    for job in pack(price(sweep, expand(sweep)), options):
+    upkeep = Upkeep(folder / "store")
+    upkeep.heal()
+    work = remaining_work(sweep, folder / "store", upkeep, options, print)
+    for job in work.jobs:
         with workers(job.threads) as pool:
-            runner = JobRunner(job, Store(folder / "store"), pool)
-            runner.run()
+            runner = run_job(job, folder / "store", "run", pool)
         assert not runner.failures
         batches += runner.batches
     staging = staging or Path(tempfile.mkdtemp(dir=folder))
-    aggregate(sweep, Store(folder / "store"), staging)
+    upkeep.gather()
+    upkeep.take_inventory()
+    aggregate(sweep, StoreWithout(folder / "store", work.unused_pieces), staging)
     return batches, tables_in(staging)
 
 
@@ -131,7 +141,8 @@ def wait_for(condition, seconds=300):
 
 
 def piece_count(out):
-    return len(Store(out / "store").names())
+    """The commits so far, or more: the count of files would fall whenever a job merges its own."""
+    return len(stored(out))
 
 
 def solved(folder, network, montecarlo, seed=1, **scenario):

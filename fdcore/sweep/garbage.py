@@ -10,8 +10,10 @@ from fdcore.sweep.execution.run import RUN_NAME
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.planning.plan import expand
 from fdcore.sweep.store import pieces
+from fdcore.sweep.store.merging import write_safely
 from fdcore.sweep.store.pieces import Address
 from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.upkeep import Upkeep
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,10 @@ class Garbage:
     @classmethod
     def find(cls, sweep: Sweep, folder: Folder) -> "Garbage":
         """Batches past a unit's precision are kept: a tighter precision would use them."""
-        store, needed = Store(folder.store).refresh(), {unit.key for unit in expand(sweep)}
+        store, needed = Store(folder.store), {unit.key for unit in expand(sweep)}
         kept, unused, size = {}, set(), 0.0
-        for name in sorted(set(store.names()) - dict(store.faults()).keys()):
+        names = set(store.names())
+        for name in sorted(names - dict(Upkeep(folder.store).faults(needed=names)).keys()):
             addresses = pieces.contents(store.folder / name)
             if spare := [key for key, _ in addresses if key not in needed]:
                 kept[name] = [address for address in addresses if address[0] in needed]
@@ -47,12 +50,13 @@ class Garbage:
 
     def delete(self) -> None:
         """What a piece shares with needed units is stored anew before the piece goes."""
-        for addresses in self.kept.values():
-            records = {at: record for at in addresses if (record := self.store.read(at)) is not None}
-            if records:
-                self.store.commit(records)
-        self.store.take_inventory(without=self.kept)
-        for name in self.kept:
-            (self.store.folder / name).unlink()
+        folder, upkeep = self.store.folder, Upkeep(self.store.folder)
+        upkeep.take_inventory(without=self.kept)
+        for name, addresses in self.kept.items():
+            if addresses:
+                records = pieces.records(folder / name)
+                write_safely(folder, {address: records[address] for address in addresses})
+            (folder / name).unlink()
+        upkeep.take_inventory()
         for path in self.logs:
             shutil.rmtree(path)

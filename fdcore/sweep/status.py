@@ -14,6 +14,7 @@ from fdcore.sweep.planning.packing import pack
 from fdcore.sweep.planning.plan import expand, price
 from fdcore.sweep.store.records import Store
 from fdcore.sweep.store.results import is_done
+from fdcore.sweep.store.upkeep import Upkeep
 
 
 def forecast(sweep: Sweep, options: Options) -> list[str]:
@@ -32,7 +33,7 @@ def forecast(sweep: Sweep, options: Options) -> list[str]:
 def status(sweep: Sweep, folder: Folder) -> Iterator[str]:
     """Writes nothing, so it is safe while a run goes on."""
     store, run, holder = Store(folder.store).refresh(), Run.latest(folder), folder.holder()
-    faults = dict(store.faults())
+    faults = dict(Upkeep(folder.store).faults())
     store.forget(faults)
     failures = run.failures() if run and run.plan else {}
     counts: dict[str, Counter[str]] = {}

@@ -16,6 +16,7 @@ from fdcore.sweep.options import Options
 from fdcore.sweep.planning.plan import expand
 from fdcore.sweep.store.records import Store
 from fdcore.sweep.store.results import is_done
+from fdcore.sweep.store.upkeep import Upkeep
 from tests.cases import reference
 from tests.golden import first_program
 from tests.golden.digits import TOLERANCE
@@ -32,7 +33,7 @@ def out(tmp_path):
 
 def test_a_store_of_format_1_opens_whole(out):
     addresses, store = stored(out), Store(out / "store")
-    assert store.heal() == []
+    assert Upkeep(store.folder).heal() == []
     assert len(addresses) > 300
     assert all(store.refresh().read(address) is not None for address in addresses)
 

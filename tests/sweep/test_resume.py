@@ -11,15 +11,17 @@ import pytest
 from fdcore import montecarlo
 from fdcore.config import parse
 from fdcore.sweep.errors import RunError
-from fdcore.sweep.execution.job import JobRunner
+from fdcore.sweep.execution.job import JobRunner, run_job
 from fdcore.sweep.execution.workers import workers
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.garbage import Garbage
 from fdcore.sweep.options import Options
 from fdcore.sweep.planning.packing import pack
 from fdcore.sweep.planning.plan import expand, price
+from fdcore.sweep.store import pieces, views
 from fdcore.sweep.store.records import Store
 from fdcore.sweep.store.results import is_done
+from fdcore.sweep.store.upkeep import Upkeep
 from fdcore.sweep.tasks import TASKS
 from tests.cases import paper
 from tests.runs import finish, small_config, stored
@@ -84,13 +86,20 @@ def test_a_point_spread_over_jobs_has_the_same_digits(tmp_path):
     assert finish(config, tmp_path / "spread", spread)[1] == finish(config, tmp_path / "whole")[1]
 
 
-def test_twin_jobs_do_no_harm(tmp_path):
-    config = small_config([50], "0.6%")
-    (tmp_path / "twins").mkdir()
+def test_twin_jobs_do_no_harm(tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "_MERGED_AT", 2)  # so that each merges what the other is reading
+    config, store = small_config([50], "0.4%", ["montecarlo"]), tmp_path / "twins" / "store"
+    sweep = parse(config)
+    [job] = pack(price(sweep, expand(sweep)), Options())
+
+    def twin(_):
+        with workers(1) as pool:
+            return run_job(job, store, "run", pool).failures
+
     with ThreadPoolExecutor(2) as pool:
-        (_, first), (_, second) = pool.map(finish, [config] * 2, [tmp_path / "twins"] * 2)
-    assert first == second == finish(config, tmp_path / "alone")[1]
-    assert not list(Store(tmp_path / "twins" / "store").faults())
+        assert list(pool.map(twin, range(2))) == [{}, {}]
+    assert not list(Upkeep(store).faults())
+    assert finish(config, tmp_path / "twins") == (0, finish(config, tmp_path / "alone")[1])
 
 
 def test_a_point_at_its_cap_is_marked(tmp_path):
@@ -102,17 +111,16 @@ def test_any_damage_to_a_piece_is_reported_and_healed(tmp_path):
     config = small_config([50])
     _, tables = finish(config, tmp_path)
     store = Store(tmp_path / "store")
-    store.take_inventory()
-    for number, name in enumerate(store.names()):
+    assert len(store.names()) == 2
+    for name in store.names():
         path = store.folder / name
-        whole = path.read_bytes()
-        at = (10, len(whole) // 2, len(whole) - 30)[number % 3]
-        for damaged in (whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :], whole[:-40], None):
+        whole, held = path.read_bytes(), len(pieces.contents(path))
+        flipped = [whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :] for at in (10, len(whole) // 2, -30)]
+        for damaged in (*flipped, whole[:-40], None):
             path.write_bytes(damaged) if damaged else path.unlink()
-            [note] = store.heal()
+            [note] = Upkeep(store.folder).heal()
             assert name in note
-            assert finish(config, tmp_path) == (1, tables)
-            store.take_inventory()
+            assert finish(config, tmp_path) == (held, tables)
 
 
 def test_a_piece_damaged_during_a_run_is_never_read(tmp_path):
@@ -125,8 +133,8 @@ def test_a_piece_damaged_during_a_run_is_never_read(tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "fdcore-format.json").write_text(json.dumps({"format": 2}))
-    with pytest.raises(RunError, match="format version 2"):
+    (tmp_path / "fdcore-format.json").write_text(json.dumps({"format": 3}))
+    with pytest.raises(RunError, match="format version 3"):
         Store(tmp_path)
 
 
@@ -151,6 +159,6 @@ def test_garbage_collection_keeps_exactly_what_the_config_needs(tmp_path):
     garbage = Garbage.find(parse(kept), Folder(tmp_path / "out"))
     assert garbage.units == 2
     garbage.delete()
-    assert Store(tmp_path / "out" / "store").heal() == []
+    assert Upkeep(tmp_path / "out" / "store").heal() == []
     assert finish(kept, tmp_path / "out") == (0, finish(kept, tmp_path / "fresh")[1])
     assert sorted(stored(tmp_path / "out")) == sorted(stored(tmp_path / "fresh"))

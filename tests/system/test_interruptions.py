@@ -15,7 +15,7 @@ import pytest
 from fdcore.sweep.execution.run import Run
 from fdcore.sweep.files import read_json
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.upkeep import Upkeep
 from tests.runs import FDCORE, fdcore, piece_count, small_config, started, stored, tables_in, wait_for, write
 
 pytestmark = pytest.mark.slow
@@ -34,15 +34,15 @@ def test_the_core_count_changes_no_byte(tmp_path, long_sweep, cores):
 
 
 def wait_for_more(out, pattern, more):
-    count = len(list(out.glob(pattern)))
-    wait_for(lambda: len(list(out.glob(pattern))) >= count + more)
+    before = set(out.glob(pattern))
+    wait_for(lambda: len(set(out.glob(pattern)) - before) >= more)
 
 
 def test_ten_kills_lose_only_the_batches_in_flight(tmp_path, long_sweep):
     (config, tables), out, rng = long_sweep, tmp_path / "out", random.Random(1)
     words = ["run", write(tmp_path, config), "--out", out, "--cores", 2]
     # Kills fall in the start-up, among the batches, and while the tables and the report are made.
-    phases = [("*", 0, 2.5)] * 2 + [("store/*.zip", 3, 0.4)] * 6
+    phases = [("*", 0, 2.5)] * 2 + [("store/jobs/*/*.zip", 3, 0.4)] * 6
     for pattern, more, seconds in [*phases, ("logs/*/tables.log", 1, 1.5), ("logs/*/report.log", 1, 1.5)]:
         before = stored(out)
         with started([*FDCORE, *words]) as process:
@@ -74,7 +74,8 @@ def test_a_live_run_refuses_a_second_shows_its_status_and_survives_ctrl_c(tmp_pa
 
 
 def test_a_flipped_a_truncated_and_a_deleted_piece_are_healed(tmp_path):
-    words, out = ["run", write(tmp_path, small_config()), "--out", tmp_path / "out"], tmp_path / "out"
+    config = small_config(tasks=["bound", "refined", "montecarlo"])
+    words, out = ["run", write(tmp_path, config), "--out", tmp_path / "out"], tmp_path / "out"
     fdcore(*words)
     tables = tables_in(out)
     flipped, truncated, deleted = sorted((out / "store").glob("*.zip"))[:3]
@@ -136,7 +137,7 @@ def test_a_full_disk_is_explained_and_leaves_the_store_valid(tmp_path):
         assert "disk is full" in fdcore("run", config, "--out", disk, status=1, prefix=inside)
         seen = Path(f"/proc/{holder.pid}/root{disk}")
         assert piece_count(seen) > 0
-        assert not list(Store(seen / "store").faults())
+        assert not list(Upkeep(seen / "store").faults())
         subprocess.run([*inside, "mount", "-o", "remount,size=100m", disk], check=True)
         fdcore("run", config, "--out", disk, prefix=inside)
         fdcore("run", config, "--out", fresh)

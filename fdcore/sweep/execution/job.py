@@ -4,12 +4,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from pathlib import Path
 
 from fdcore.sweep.execution.workers import Call, Outcomes, Workers
 from fdcore.sweep.planning.packing import Job
 from fdcore.sweep.store.pieces import Address
-from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.records import JOBS, Store
 from fdcore.sweep.store.results import MissingResultError, Progress, is_done, lookup
+from fdcore.sweep.store.views import JobStore
 from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.base import Rates
 from fdcore.sweep.tasks.rates import needed_rates
@@ -17,9 +19,22 @@ from fdcore.sweep.tasks.units import Unit
 
 _CALL_SECONDS = 1.0  # of units that have no batches: what a kill may lose on each core
 _VARIANTS = 64  # units of a group in one call; bounds a call's memory
-_REFRESH_SECONDS = 2.0  # between looks at what other jobs have stored
+_REFRESH_SECONDS = 2.0  # between looks at what the other stripes of a point have stored
 
 Report = Callable[[int, float], None]  # units done, and the share of the job's cost that is behind it
+
+
+def run_job(
+    job: Job, store: Path, run: str, workers: Workers, report: Report = lambda *_: None
+) -> "JobRunner":
+    """Compute a job in its own folder of the store, and leave a few files there."""
+    own, *finished = (f"{JOBS}/{run}-{name}" for name in (job.finisher or job.name, *job.after))
+    view = JobStore(store, job.keys, own, finished, job.pieces)
+    runner = JobRunner(job, view, workers, report)
+    runner.run()
+    if not job.finisher:
+        view.finish()
+    return runner
 
 
 class JobRunner:

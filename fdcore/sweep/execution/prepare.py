@@ -12,6 +12,7 @@ from fdcore.sweep.files import write_json
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.options import Options
 from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.upkeep import Upkeep
 from fdcore.sweep.tables.publication import Outputs, stamp
 
 
@@ -22,30 +23,23 @@ def is_current(sweep: Sweep, folder: Folder) -> bool:
 
 def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], None]) -> Run | None:
     """The run that finishes the sweep; None if nothing is left to do. The caller holds the folder's lock."""
-    store = Store(folder.store)
+    upkeep = Upkeep(folder.store)
     with folder.publishing():
         for path in folder.work.iterdir():
             if RUN_NAME.fullmatch(path.name):
                 Run(folder, path.name).discard()
-    for note in store.heal():
+    for note in upkeep.heal():
         say(note)
     if is_current(sweep, folder):
         return None
 
     # These load the numerical stack, which a run with nothing to do never needs.
     from fdcore.sweep.planning.compiling import compilations
-    from fdcore.sweep.planning.packing import pack
-    from fdcore.sweep.planning.plan import expand, price
-    from fdcore.sweep.planning.revised import revision_notes
-    from fdcore.sweep.store.results import is_done
+    from fdcore.sweep.planning.remaining import remaining_work
     from fdcore.sweep.tasks import TASKS
 
-    units = expand(sweep)
-    store.refresh()
-    pending = {unit: scenario for unit, scenario in units.items() if not is_done(unit, store)}
-    for note in revision_notes(pending, store):
-        say(note)
-    jobs = pack(price(sweep, pending), options)
+    work = remaining_work(sweep, folder.store, upkeep, options, say)
+    jobs = work.jobs
     compiled = [] if options.slurm or options.dask else compilations(jobs)  # for this machine only
     run = Run(folder, f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}")
     (run.path / "config").mkdir(parents=True)
@@ -75,12 +69,13 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
             "after": [],
         }
     settings = {
+        "unused_pieces": work.unused_pieces,
         "dask": options.dask,
         "options": asdict(options),
         "cores": 1 if options.slurm else options.cores,
     }
     write_json(
         run.path / "plan.json",
-        {"config": sweep.source.name, "units": len(units), **settings, "jobs": summaries},
+        {"config": sweep.source.name, "units": work.units, **settings, "jobs": summaries},
     )
     return run

@@ -26,10 +26,17 @@ class Job:
     seconds: float  # core time
     stripe: tuple[int, int] = (0, 1)  # (i, n): only every n-th batch from i, and another job finishes
     after: list[str] = field(default_factory=list)
+    finisher: str | None = None  # of a stripe: the job that completes its point, and whose folder it shares
+    pieces: list[str] = field(default_factory=list)  # of the store, which hold what it resumes or builds on
 
     @property
     def units(self) -> list[Unit]:
         return [unit for group in self.groups for unit in group.units]
+
+    @property
+    def keys(self) -> set[str]:
+        """Of the units whose records it reads."""
+        return {part.key for unit in self.units for part in (unit, *unit.needs)}
 
     @property
     def memory_mb(self) -> int:
@@ -85,10 +92,11 @@ def _task_jobs(task: str, groups: list[Group], options: Options) -> Iterator[Job
         if options.slurm and TASKS[task].schedule and group.seconds > 1.5 * size:
             count = min(math.ceil(group.seconds / size), max(options.jobs, 2))
             stripes = [job([group], group.seconds / count, (i, count)) for i in range(count)]
-            yield from stripes
             last = job([group], size / 4)
-            last.after = [stripe.name for stripe in stripes]
-            yield last
+            for stripe in stripes:
+                stripe.finisher = last.name
+                last.after.append(stripe.name)
+            yield from (*stripes, last)
             continue
         members.append(group)
         seconds += group.seconds

@@ -9,8 +9,7 @@ from pathlib import Path
 from fdcore.config import Scenario, Sweep
 from fdcore.network import Network
 from fdcore.sweep.files import write_json
-from fdcore.sweep.store.pieces import FORMAT
-from fdcore.sweep.store.records import Store
+from fdcore.sweep.store.records import FORMAT, Store
 from fdcore.sweep.store.results import lookup
 from fdcore.sweep.tables.csv_tables import TableWriter
 from fdcore.sweep.tables.dataset import write_dataset

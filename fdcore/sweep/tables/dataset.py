@@ -14,12 +14,13 @@ from fdcore.config import Scenario, Sweep
 from fdcore.sweep.errors import RunError
 from fdcore.sweep.files import read_json, retry_stale
 from fdcore.sweep.folder import Folder
-from fdcore.sweep.store.pieces import FORMAT
 from fdcore.sweep.tables.csv_tables import read_table
 from fdcore.sweep.tables.ledger import Ledger, checksum
 from fdcore.sweep.tables.maps import as_stored, with_earth_coordinates
 from fdcore.sweep.tables.names import file_names, within_name_limit
 from fdcore.sweep.tasks.columns import FLAG, TABLES, TEXT, Table
+
+FORMAT = 1  # of results.zarr
 
 
 def write_dataset(sweep: Sweep, tables: Path, target: Path) -> None:
