@@ -1,9 +1,11 @@
 """The tasks that a scenario may ask for, and what each of them models. A new task is one entry in `TASKS`."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fdcore.config.errors import Keys, either
+from fdcore.config.reach import lonely_links
 from fdcore.network import LINKS, Link, Network, SettingError, frames
 from fdcore.network.support import DEPLOYMENT_MODEL, PAPER_MODEL, Support, unsupported
 
@@ -20,6 +22,7 @@ class Task:
     rates_from: str | None = None  # the default method of a task that builds on rates
     outcomes: tuple[str, ...] = ()  # keys that it works out, and so cannot be given
     needs_bandwidth: bool = False
+    needs_finite_sinr: bool = False  # as every rate method does
     half_duplex_links: tuple[Link, ...] = ()  # the half-duplex rates that it needs
     reads: tuple[str, ...] = ()  # blocks of the scenario, or single keys in them
 
@@ -44,7 +47,9 @@ TASKS = {
         reads=("scheduling", "montecarlo"),
     ),
     "break_even": Task(DEPLOYMENT_MODEL, rates_from="refined", half_duplex_links=("dl",)),
-    "link_budget": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, reads=("coverage.percentiles", "montecarlo")),
+    "link_budget": Task(
+        DEPLOYMENT_MODEL, FIXED_SLOTS, needs_finite_sinr=True, reads=("coverage.percentiles", "montecarlo")
+    ),
     "drop": Task(DEPLOYMENT_MODEL, FIXED_SLOTS),
     "map": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, reads=("map", "montecarlo.floor", "montecarlo.max_samples")),
 }
@@ -128,17 +133,28 @@ def _mixed_slots(network: Network) -> Iterator[Refusal]:
 
 
 def _infinite_rates(network: Network, tasks: Sequence[str]) -> Iterator[Refusal]:
-    keys = ("downlink_activity",)
-    outcome = "no interference and no noise, which gives an infinite rate; add `noise`"
-    outcome += ", or raise `downlink_activity`"
-    if any(name in RATE_METHODS for name in tasks) and (links := frames.unbounded_links(network)):
-        cause = "with fd_fraction 0" if network.frame == "B" else f"in the frame {network.frame}"
-        yield keys, f"{cause}, {_have(links)} {outcome}"
-        return
     for name in tasks:
-        needed = TASKS[name].half_duplex_links
-        if needed and (links := [x for x in network.half_duplex().unbounded_links() if x in needed]):
-            yield keys, f"`{name}` needs half duplex, where {_have(links)} {outcome}"
+        task = TASKS[name]
+        if task.is_rate_method or task.needs_finite_sinr:
+            cause = "" if network.frame == "B" else f"in the frame {network.frame}, "
+            yield from _unbounded(network, LINKS, cause)
+        if task.half_duplex_links:
+            cause = f"`{name}` needs half duplex, where "
+            yield from _unbounded(network.half_duplex(), task.half_duplex_links, cause)
+
+
+def _unbounded(network: Network, needed: Sequence[Link], cause: str) -> Iterator[Refusal]:
+    outcome = "and no noise, which gives an infinite rate; add `noise`"
+    if links := [link for link in frames.unbounded_links(network) if link in needed]:
+        cause = cause or "with fd_fraction 0, "
+        yield (
+            ("downlink_activity",),
+            f"{cause}{_have(links)} no interference {outcome}, or raise `downlink_activity`",
+        )
+    elif links := [link for link in lonely_links(network) if link in needed]:
+        extent = network.area.extent if network.area else math.inf
+        key = "max_distance" if (network.max_distance or math.inf) < extent else "area"
+        yield (key,), f"{cause}{_have(links)} at times no interferer in reach {outcome}, or widen `{key}`"
 
 
 def _have(links: Sequence[Link]) -> str:

@@ -232,6 +232,8 @@ FAULTS = [
     ("3.5 GHz", "3.5", "carrier", "carrier", "did you mean 3.5 GHz"),
     ("height: 1.5 m", "height: 1 m", "bs_user: uma", "propagation.bs_user", "above 1 m"),
     ("hard_core: 50", "hard_core: 130", "hard_core", "small.layout", "below 126.2 m"),
+    ("min_distance: 35", "min_distance: 289", "min_distance", "min_distance", "no ground for users"),
+    ("density: 20\n", "density: 20\n      min_distance: 40\n", "hot_spots", "radius", "removes every user"),
     ("tier: small", "tier: smal", "hot_spots", "hot_spots.tier", "did you mean `small`"),
     ("{macro: umi}", "{macr: umi}", "macr:", "propagation.tiers.macr", "did you mean `macro`"),
     ("user_user: umi", "user_user: um", "user_user", "user_user", "uma"),

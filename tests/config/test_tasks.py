@@ -78,6 +78,17 @@ def test_coverage_needs_one_kind_of_slot_on_each_link():
     assert fault.value == "XXXXU" and "uplink X and U slots" in fault.problem
 
 
+def test_a_finite_network_whose_receivers_will_lack_an_interferer_needs_noise():
+    """51 BSs/km² and as many transmitting users: 3 in reach at 100 m, and 13 at 200 m or 6 in a TDD slot."""
+    sweep = {"max_distance": [900, 200, 100]}
+    (fault,) = refusal(sweep_of, sweep=sweep).faults
+    assert fault.value == "100" and "both links have at times no interferer in reach" in fault.problem
+    assert "frame DU" in str(refusal(sweep_of, {"max_distance": 200, "frame": "DU"}))
+    assert "area" in str(refusal(sweep_of, {"area": {"radius": 50, "margin": 50}}))
+    assert scenario_of({"noise": {"user": 1e-13, "bs": 1e-13}}, sweep=sweep).size == 3
+    assert scenario_of(sweep=sweep, tasks="drop").size == 3
+
+
 def test_a_downlink_slot_with_no_interference_and_no_noise_is_refused():
     assert scenario_of({"downlink_activity": 0}, sweep={"frame": ["B", "U"]}).size == 2
     assert "the downlink has no" in str(refusal(sweep_of, {"downlink_activity": 0, "frame": "DU"}))

@@ -8,6 +8,7 @@ from fdcore.config.errors import Keys
 from fdcore.config.expansion.sites import locate
 from fdcore.config.keys.network import NETWORK
 from fdcore.config.keys.values import tier_names
+from fdcore.config.reach import require_room_for_users
 from fdcore.config.syntax.block import Gap, Required, Settings
 from fdcore.config.syntax.declarations import Declaration, declarations
 from fdcore.network import Network, SettingError
@@ -45,6 +46,7 @@ def assemble(settings: Settings, sites: SiteLibrary) -> Network:
     for name, (layout, density) in located.tiers.items():
         tiers[name] |= {"layout": _Ready(layout), "density": _Ready(density)}
     network: Network = build(settings | {"tiers": tiers, "area": _Ready(located.area)}, NETWORK, settings)
+    require_room_for_users(network)
     return network
 
 

@@ -11,6 +11,7 @@ from fdcore.config.expansion.layers import leaves, overlap
 from fdcore.config.expansion.points import Grid, Layer, merged
 from fdcore.config.expansion.sites import doubts
 from fdcore.config.keys.values import tier_names
+from fdcore.config.reach import lonely_links
 from fdcore.config.syntax.block import Settings
 from fdcore.config.syntax.document import depth_along
 from fdcore.config.tasks import refusals
@@ -58,7 +59,8 @@ def check_grid(grid: Grid, findings: Findings) -> list[Sample]:
     refused: set[Keys] = set()
     for changes in points:
         if sample := check_network([*grid.base, *changes], grid.sites, findings, refused):
-            kind = _shape(sample.settings), *unsupported(sample.network, PAPER_MODEL)
+            network = sample.network
+            kind = _shape(sample.settings), lonely_links(network), *unsupported(network, PAPER_MODEL)
             samples.setdefault(kind, sample)
     _check_removals(grid.layers(), findings)
     return list(samples.values())

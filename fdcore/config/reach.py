@@ -1,0 +1,52 @@
+"""Deployments that leave a receiver with no interferer, or users with no place to stand."""
+
+import math
+
+from fdcore.network import LINKS, Hexagonal, Link, Network, Poisson, SettingError, frames
+
+# Transmitters in reach, on average. With fewer, some of a run's samples are sure to have no interferer:
+# for Poisson sites about one in 2,000 has none at 10. Other layouts and sectors are far more even.
+_FEWEST_POISSON, _FEWEST = 10, 3
+# Values of λπr² at which discs around the sites leave about 1% of the ground.
+_LATTICE_COVER, _RANDOM_COVER = 1.1, 4.6
+
+
+def lonely_links(network: Network) -> tuple[Link, ...]:
+    """The links that have no noise and will at times have no interferer, and so an infinite mean rate."""
+    reach = min(network.max_distance or math.inf, network.area.extent if network.area else math.inf)
+    if reach == math.inf or "F" in network.frame or (network.noise.user and network.noise.bs):
+        return ()
+    cells = min(sum(tier.density * tier.antenna.sectors for tier in network.tiers), network.users.density)
+    is_poisson = all(tier.layout == Poisson() and tier.antenna.sectors == 1 for tier in network.tiers)
+    lonely: set[Link] = set()
+    for slot in frames.slots(network):
+        single = slot.network
+        transmitters = math.pi * reach**2 * cells * (single.downlink_activity + single.fd_fraction)
+        if transmitters < (_FEWEST_POISSON if is_poisson else _FEWEST):
+            lonely |= {link for link in slot.shares if _has_no_floor(single, link)}
+    return tuple(link for link in LINKS if link in lonely)
+
+
+def _has_no_floor(network: Network, link: Link) -> bool:
+    transmits = link == "ul" or network.users.duplex == "full"
+    return not (network.noise.of(link) or (transmits and network.self_interference.of(link)))
+
+
+def require_room_for_users(network: Network) -> None:
+    """Refuse a `min_distance` that removes next to all users, or all those of the hot spots."""
+    hot_spots = network.users.hot_spots
+    for number, tier in enumerate(network.tiers):
+        if not tier.min_distance:
+            continue
+        cover = _LATTICE_COVER if isinstance(tier.layout, Hexagonal) else _RANDOM_COVER
+        if tier.min_distance >= (most := math.sqrt(cover / (math.pi * tier.density))):
+            raise SettingError(
+                ("tiers", number, "min_distance"),
+                f"leaves next to no ground for users between the sites; keep it well below {most:.3g} m",
+            )
+        if hot_spots and hot_spots.tier == number and hot_spots.radius <= tier.min_distance:
+            raise SettingError(
+                ("users", "hot_spots", "radius"),
+                f"is within the tier's `min_distance` of {tier.min_distance:g} m, which removes every user "
+                "of the hot spots; raise it",
+            )
