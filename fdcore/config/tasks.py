@@ -51,7 +51,12 @@ TASKS = {
         DEPLOYMENT_MODEL, FIXED_SLOTS, needs_finite_sinr=True, reads=("coverage.percentiles", "montecarlo")
     ),
     "drop": Task(DEPLOYMENT_MODEL, FIXED_SLOTS),
-    "map": Task(DEPLOYMENT_MODEL, FIXED_SLOTS, reads=("map", "montecarlo.floor", "montecarlo.max_samples")),
+    "map": Task(
+        DEPLOYMENT_MODEL,
+        FIXED_SLOTS,
+        needs_finite_sinr=True,
+        reads=("map", "montecarlo.floor", "montecarlo.max_samples"),
+    ),
 }
 RATE_METHODS = tuple(name for name, task in TASKS.items() if task.is_rate_method)
 

@@ -16,6 +16,13 @@ from fdcore.sweep.store.records import Store
 from fdcore.sweep.store.results import is_done
 from fdcore.sweep.store.upkeep import Upkeep
 
+_LONG_SECONDS = 86400
+_SHORTER = {
+    "file_traffic": "check the units of `traffic`, or shorten its `duration` and lower its `loads`",
+    "network_queues": "shorten `scheduling.horizon`, or give fewer `arrivals` or `policies`",
+    "map": "use fewer `map.pixels`, or loosen `map.precision`",
+}
+
 
 def forecast(sweep: Sweep, options: Options) -> list[str]:
     """The units, jobs and core time of a run from an empty store."""
@@ -27,7 +34,12 @@ def forecast(sweep: Sweep, options: Options) -> list[str]:
             f"{task:<22}{units:>10,}{sum(job.task == task for job in jobs):>6}{duration(seconds):>12}"
         )
     points, seconds = sum(scenario.size for scenario in sweep.scenarios), sum(job.seconds for job in jobs)
-    return [*lines, f"{points:,} points in {len(jobs):,} jobs, about {duration(seconds)} of core time."]
+    lines.append(f"{points:,} points in {len(jobs):,} jobs, about {duration(seconds)} of core time.")
+    for task, groups in priced.items():
+        if (seconds := sum(group.seconds for group in groups)) > _LONG_SECONDS:
+            remedy = _SHORTER.get(task, "sweep fewer points, or loosen `montecarlo.precision`")
+            lines.append(f"warning: `{task}` would take about {duration(seconds)} of core time; {remedy}")
+    return lines
 
 
 def status(sweep: Sweep, folder: Folder) -> Iterator[str]:

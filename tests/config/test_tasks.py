@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from fdcore.config import ConfigError
 from fdcore.config.tasks import TASKS
 from fdcore.network.support import DEPLOYMENT_MODEL
+from fdcore.sweep.options import Options
+from fdcore.sweep.status import forecast
 from tests.config.samples import refusal, scenario_of, sweep_of
 
 CONTROL = {"users": {"power_control": {"target": "-80 dBm", "compensation": 1}}}
@@ -171,3 +173,13 @@ def test_a_likely_slip_or_an_unread_setting_gets_one_warning(scenario, key, hint
     base = {"tiers": {"macro": {"density": 1, "power": "40 W"}, "small": {"density": 50, "power": 1}}}
     (warning,) = sweep_of(base, **scenario).warnings
     assert key in warning and hint in warning
+
+
+def test_check_flags_a_task_that_would_take_days():
+    def warnings(precision):
+        sweep = sweep_of(montecarlo={"precision": precision, "floor": 0, "max_samples": 1e15})
+        return [line for line in forecast(sweep, Options()) if line.startswith("warning")]
+
+    assert warnings("1%") == []
+    (warning,) = warnings("0.0001%")
+    assert "`montecarlo` would take" in warning and "days" in warning and "precision" in warning
