@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from fdcore.config.budget import kinds_of_pair
 from fdcore.config.errors import Findings, Keys, either
 from fdcore.config.expansion.assembly import config_keys
 from fdcore.config.expansion.checks import Sample
-from fdcore.config.expansion.layers import leaves
+from fdcore.config.expansion.layers import leaves, overlap
 from fdcore.config.expansion.points import Grid, Layer
 from fdcore.config.syntax import quantities
 from fdcore.config.syntax.block import Settings
-from fdcore.config.syntax.document import depth_along
 from fdcore.config.syntax.quantities import Quantity, Reading
 from fdcore.network import Network, PowerLaw
 
@@ -35,12 +35,18 @@ def warn_of_slips(grid: Grid, samples: Sequence[Sample], findings: Findings) -> 
     """`samples` has a point of each kind, and is empty if the scenario makes no network."""
     warn_of_values(grid.layers(), findings, grid.settings)
     for swept in grid.swept:
-        keys = swept.axis.keys
-        is_number = all(isinstance(value, float) for _, value in swept.series.written)
-        if is_number and all(depth_along(case.settings, keys) == len(keys) for case in grid.cases.values()):
-            findings.warn(swept.at, "has no effect, as every case sets this path; remove it from one of them")
+        values = [value for _, value in swept.series.written]
+        is_number = all(isinstance(value, float) for value in values)
+        if is_number and all(overlap(swept.layer(values[0]), case.settings) for case in grid.cases.values()):
+            findings.warn(
+                swept.at, "has no effect, as every case replaces this path; remove it from one of them"
+            )
     for sample in samples:
-        for setting, doubt in (*_unequal_laws(sample), *_short_reach(sample.network)):
+        for setting, doubt in (
+            *_unequal_laws(sample),
+            *_partial_laws(sample.network),
+            *_short_reach(sample.network),
+        ):
             findings.warn(sample.place(setting), doubt)
     # A setting that is idle at some points only is there for the others.
     idle = [
@@ -168,6 +174,18 @@ def _unequal_laws(sample: Sample) -> Iterator[Doubt]:
             f"{either(lossless[:4], 'and')} pairs lose 0 dB in the first metre, unlike the others; give them "
             "a law with its `loss_at_1m`, or set `path_loss_at_1m`",
         )
+
+
+def _partial_laws(network: Network) -> Iterator[Doubt]:
+    """A tier's law with no loss of its own was probably meant to change a part of the network's law."""
+    for (number, tier), kind in product(enumerate(network.tiers), ("bs_user", "bs_bs")):
+        law = getattr(tier.propagation, kind)
+        if isinstance(law, PowerLaw) and law.exponent is None and getattr(network.propagation, kind):
+            yield (
+                ("tiers", number, "propagation", kind),
+                f"replaces the network's `{kind}` whole, so its exponent is `path_loss_exponent`; give it a "
+                "`model`, or an `exponent` and a `loss_at_1m`",
+            )
 
 
 def _short_reach(network: Network) -> Iterator[Doubt]:

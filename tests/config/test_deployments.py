@@ -258,7 +258,7 @@ FAULTS = [
     (MAIN, "main: {traffic: {loads: {dl: 0, ul: 0}}}", "main", "loads", "offers no traffic"),
     (MAIN, "main: {traffic: {duration: 0.1 ms}}", "main", "duration", "check their units"),
     (MAIN, "main: {cases: {a: {tiers: {small: null}}}}", "hot_spots", "hot_spots.tier", "`hot_spots: off`"),
-    (MAIN, "main: {cases: {a: {tiers: {macro: {layout: poisson}}}}}", "main", "a.tiers.macro", "is missing"),
+    (MAIN, "main: {cases: {a: {tiers: {macro: {layout: poisson}}}}}", "main", "a.tiers.macro", "4.619"),
     (MAIN, "main: {sweep: {propagation.bs_user.shadowing: 4}}", "main", "shadowing", "`uma` fixes this"),
     (MAIN, "main: {sweep: {tiers.small.layout.hard_core: [9, 200]}}", "main", "hard_core[1]", "too wide"),
     (MAIN, "main: {sweep: {tiers.small.density: [20, 30, 200]}}", "hard_core", "layout", "density = 200"),
@@ -303,6 +303,14 @@ def test_a_law_that_diverges_inside_a_range_is_refused_unless_the_network_ends()
     (fault,) = refusal(scenario_of, law, sweep=sweep).faults
     assert "`max_distance`" in fault.problem and fault.value == "2"
     assert scenario_of(law | {"max_distance": "2 km"}, sweep=sweep).size == 4
+
+
+def test_a_fault_names_the_swept_values_only_if_they_cause_it():
+    wide = {"tiers": {"small": {"layout": {"hard_core": 100}}}}
+    assert "(with" not in str(refusal(scenario_of, network=wide, sweep={"users.density": [1, 2]}))
+    assert "(with tiers.small.density = 40 /km²)" in str(
+        refusal(scenario_of, network=wide, sweep={"tiers.small.density": [10, 40]})
+    )
 
 
 def test_build_network_refuses_a_named_law_without_a_carrier():

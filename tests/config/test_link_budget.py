@@ -30,6 +30,12 @@ SLIPS = [
     (law(breakpoints={"distance": 0.667, "exponent": 4}), "distance", "0.667 km"),
     ({"propagation": {"bs_user": {"loss_at_1m": 38}}}, "propagation", "user–user pairs lose 0 dB"),
     ({"max_distance": "50 m", "noise": {"user": 1e-13, "bs": 1e-13}}, "max_distance", "less than one site"),
+    (
+        law(exponent=3)
+        | {"tiers": {"a": {"density": 1, "power": 1, "propagation": {"bs_user": {"shadowing": 4}}}}},
+        "a.propagation.bs_user",
+        "replaces the network's",
+    ),
     (antenna(tilt=12), "antenna.tilt", "`array.tilt`"),
     (antenna(array={"rows": 8, "tilt": 12, "steer": True}), "array.tilt", "no effect"),
     (antenna(sectors=3), "sectors", "add `beamwidth"),

@@ -159,6 +159,14 @@ def tiers(**small):
         ({"network": {"path_loss_at_1m": -38}}, "path_loss_at_1m", "38 dB"),
         ({"network": {"self_interference": {"bs": "0 dB"}}}, "bs", "write 0"),
         ({"sweep": {"fd_fraction": [0, 1]}, "cases": {"a": {"fd_fraction": 1}}}, "fd_fraction", "every case"),
+        (
+            {
+                "sweep": {"tiers.small.density": 9},
+                "cases": {"a": {"tiers": {"small": {"layout": {"hexagonal": 99}}}}},
+            },
+            "small.density",
+            "every case",
+        ),
         ({"coverage": {"percentiles": [0.05, 0.5]}}, "percentiles", "per cent"),
         ({"coverage": {"percentiles": 5}, "tasks": "regions"}, "coverage", "no effect"),
         ({"scheduling": {"packet": 2}}, "scheduling.packet", "scheduling or network_queues"),

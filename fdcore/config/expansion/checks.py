@@ -15,7 +15,7 @@ from fdcore.config.reach import lonely_links
 from fdcore.config.syntax.block import Settings
 from fdcore.config.syntax.document import depth_along
 from fdcore.config.tasks import refusals
-from fdcore.network import Network, SettingError
+from fdcore.network import Hexagonal, Network, SettingError
 from fdcore.network.support import PAPER_MODEL, POISSON_MODEL, unsupported
 from fdcore.sites.library import SiteLibrary
 
@@ -106,7 +106,8 @@ def check_network(
         # What a refused key would have set may be just what the network lacks.
         if place not in refused and not findings.unread:
             refused.add(place)
-            where = ", ".join(layer.label for layer in layers if layer.label and layer is not blamed)
+            changes = [layer.label for layer in layers if layer.label and layer is not blamed]
+            where = "" if not changes or _base_fails_too(layers, sites, error) else ", ".join(changes)
             subject = f"`{spelled(keys)}` " if blamed.skip > len(keys) else ""
             findings.refuse(place, subject + error.problem + (f" (with {where})" if where else ""))
         return None
@@ -115,11 +116,26 @@ def check_network(
     return sample
 
 
+def _base_fails_too(layers: Sequence[Layer], sites: SiteLibrary, error: SettingError) -> bool:
+    """Whether the fault is there without the case and the swept values, so that naming them would mislead."""
+    base = merged(layer for layer in layers if not layer.label)
+    try:
+        if not any(gaps(base)):
+            assemble(base, sites)
+    except SettingError as other:
+        return other.args == error.args
+    return False
+
+
 def _refuse_gap(layers: Sequence[Layer], keys: tuple[str, ...], problem: str, findings: Findings) -> None:
     layer = _blame(layers, keys)
     is_missing = depth_along(layer.settings, keys) < len(keys)
     position = next(number for number, other in enumerate(layers) if other is layer)
-    tiers = tier_names(merged(layers[:position]))
+    tiers = tier_names(earlier := merged(layers[:position]))
+    spacing = dict(leaves(earlier)).get((*keys[:2], "layout", "hexagonal"))
+    if spacing and is_missing and keys[2:] == ("density",):
+        density = 1e6 * Hexagonal.density(spacing)
+        problem = f"is missing, now that the spacing is gone; add `density: {density:.4g}` for as many sites"
     if keys[0] == "tiers" and len(keys) == 3 and is_missing and tiers and keys[1] not in tiers:
         problem = (
             f"the network has no tier `{keys[1]}`; {did_you_mean(keys[1], tiers).rstrip('?')}"

@@ -88,7 +88,7 @@ class NetworkBlock(Block):
     area: Removable[AreaBlock] = None
     frame: Frame = Network.frame
     """A repeating pattern of slots, such as DDDDU: D and U (TDD), B (both), X (sub-band) and F (dynamic)."""
-    subband: SubbandBlock | None = None
+    subband: Removable[SubbandBlock] = None
 
     @classmethod
     def gaps(cls, settings: Settings, network: Settings) -> Iterator[Gap]:
