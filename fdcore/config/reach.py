@@ -2,7 +2,7 @@
 
 import math
 
-from fdcore.network import LINKS, Hexagonal, Link, Network, Poisson, SettingError, frames
+from fdcore.network import LINKS, HardCore, Hexagonal, Link, Network, Poisson, SettingError, Tier, frames
 
 # Transmitters in reach, on average. With fewer, some of a run's samples are sure to have no interferer:
 # for Poisson sites about one in 2,000 has none at 10. Other layouts and sectors are far more even.
@@ -17,14 +17,21 @@ def lonely_links(network: Network) -> tuple[Link, ...]:
     if reach == math.inf or "F" in network.frame or (network.noise.user and network.noise.bs):
         return ()
     cells = min(sum(tier.density * tier.antenna.sectors for tier in network.tiers), network.users.density)
-    is_poisson = all(tier.layout == Poisson() and tier.antenna.sectors == 1 for tier in network.tiers)
+    fewest = _FEWEST if any(map(_is_even, network.tiers)) else _FEWEST_POISSON
     lonely: set[Link] = set()
     for slot in frames.slots(network):
         single = slot.network
         transmitters = math.pi * reach**2 * cells * (single.downlink_activity + single.fd_fraction)
-        if transmitters < (_FEWEST_POISSON if is_poisson else _FEWEST):
+        if transmitters < fewest:
             lonely |= {link for link in slot.shares if _has_no_floor(single, link)}
     return tuple(link for link in LINKS if link in lonely)
+
+
+def _is_even(tier: Tier) -> bool:
+    """A hard core that covers under a quarter of the ground leaves gaps much as a Poisson field does."""
+    if isinstance(tier.layout, HardCore) and tier.antenna.sectors == 1:
+        return tier.density * math.pi * tier.layout.distance**2 > 0.25
+    return tier.antenna.sectors > 1 or tier.layout != Poisson()
 
 
 def _has_no_floor(network: Network, link: Link) -> bool:
