@@ -1,4 +1,7 @@
-"""Method `refined` against the simulator, on a seeded random sample of networks."""
+"""Method `refined` against the simulator, on seeded random samples of networks.
+
+Every mean rate must be within 5% where association sees a random gain, and within 3% elsewhere.
+"""
 
 import itertools
 import math
@@ -20,145 +23,183 @@ from fdcore.network import (
     Network,
     NoFading,
     Receivers,
+    Rician,
     Tier,
     Users,
 )
 
-RELATIVE, ABSOLUTE = 0.03, 0.001
+FIXED_RULES, RANDOM_RULES = ("mdroa", "coupled", "nearest"), ("droa", "rsrp", "rsrp_decoupled")
+FIXED_TARGET, RANDOM_TARGET = 3.0, 5.0  # in percent
+MOST_SHADOWING_DB = 10
+PRECISION = 0.005  # of the simulator: its 95% half-width over its mean
+METHODS = ("refined", "bound")
 PLOT = Path("results/validation/refined.png")
 
 
-def random_network(rng: np.random.Generator) -> Network:
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def random_channel(rng: np.random.Generator, shadowed: bool) -> Channel:
+    fadings = [NoFading(), RAYLEIGH, Nakagami(log_uniform(rng, 0.5, 5)), Rician(log_uniform(rng, 1, 10))]
+    return Channel(fadings[rng.integers(4)], LogNormal(shadowed * rng.uniform(2, MOST_SHADOWING_DB)))
+
+
+def with_noise(rng: np.random.Generator, network: Network) -> Network:
+    """Half the networks get noise, and half self-interference, each from 0 to 25 dB below a typical signal.
+
+    That signal comes from the weakest transmitter, at the radius of a mean cell.
+    """
+    gain = (math.pi * network.densities.sum()) ** (network.path_loss_exponent / 2)
+    bs_power, user_power = network.powers.min(), network.users.power
+
+    def below(at_user: float, at_bs: float) -> Receivers:
+        user, bs = (level * gain * 10 ** -rng.uniform(0, 2.5) for level in (at_user, at_bs))
+        return Receivers(user=user, bs=bs) if rng.random() < 0.5 else Receivers()
+
+    residual = below(bs_power / user_power, user_power / bs_power)
+    return replace(network, noise=below(bs_power, user_power), self_interference=residual)
+
+
+def random_network(rng: np.random.Generator, rule: str) -> Network:
     """One to three tiers, the sparser the stronger, with every setting drawn from its usual range."""
-
-    def spread(low: float, high: float) -> float:
-        return math.exp(rng.uniform(math.log(low), math.log(high)))
-
     count = int(rng.integers(1, 4))
-    densities = sorted(spread(1e-6, 200e-6) for _ in range(count))
-    powers = sorted((spread(0.1, 40) for _ in range(count)), reverse=True)
-    leaky = Receivers(user=spread(1e-12, 1e-8), bs=spread(1e-13, 1e-5))
-    return Network(
-        tiers=tuple(
-            Tier(density=density, power=power, bias=spread(1, 10))
-            for density, power in zip(densities, powers, strict=True)
-        ),
-        users=Users(density=sum(densities) * spread(0.3, 50), power=spread(0.1, 0.2)),
+    densities = sorted(log_uniform(rng, 1e-6, 200e-6) for _ in range(count))
+    powers = sorted((log_uniform(rng, 0.1, 40) for _ in range(count)), reverse=True)
+    shadowed, own_channels = rule.startswith("rsrp") or rng.random() < 0.5, rng.random() < 0.25
+    tiers = tuple(
+        Tier(
+            density=density,
+            power=power,
+            bias=log_uniform(rng, 1, 10),
+            channel=random_channel(rng, shadowed) if own_channels else None,
+        )
+        for density, power in zip(densities, powers, strict=True)
+    )
+    network = Network(
+        tiers=tiers,
+        users=Users(density=sum(densities) * log_uniform(rng, 0.3, 50), power=log_uniform(rng, 0.1, 0.2)),
         path_loss_exponent=rng.uniform(3, 4.5),
-        channel=Channel([NoFading(), RAYLEIGH, Nakagami(spread(0.5, 5))][rng.integers(3)]),
-        association=["mdroa", "coupled", "nearest"][rng.integers(3)],
-        self_interference=leaky if rng.random() < 0.5 else Receivers(),
+        channel=random_channel(rng, shadowed),
+        association=rule,
         fd_fraction=float(np.clip(rng.uniform(-0.2, 1.4), 0, 1)),
+    )
+    return with_noise(rng, network)
+
+
+def corner(rule: str, alpha: float, load: float, small_cells: tuple[int, int], channel: Channel) -> Network:
+    """A macro tier, and small cells as weak as the users: so many to a macro cell, with such a bias."""
+    count, bias = small_cells
+    return Network(
+        tiers=(Tier(density=1e-6, power=40), Tier(density=count * 1e-6, power=0.2, bias=bias)),
+        users=Users(density=(1 + count) * 1e-6 * load, power=0.2),
+        path_loss_exponent=alpha,
+        channel=channel,
+        association=rule,
     )
 
 
-def corners() -> list[Network]:
-    """The ends of the ranges of α and load, with few and with many small cells as weak as the users."""
-    ends = itertools.product((3, 4.5), (0.3, 50), ((2, 1), (30, 10)), ("mdroa", "coupled"))
-    return [
-        Network(
-            tiers=(Tier(density=1e-6, power=40), Tier(density=small * 1e-6, power=0.2, bias=bias)),
-            users=Users(density=(1 + small) * 1e-6 * load, power=0.2),
-            path_loss_exponent=alpha,
-            channel=Channel(NoFading()),
-            association=rule,
-        )
-        for alpha, load, (small, bias), rule in ends
-    ]
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    target: float  # the largest error allowed, in percent
+    networks: list[Network]
 
 
-def groups(seed: int) -> dict[str, list[Network]]:
+def samples(seed: int) -> list[Sample]:
     rng = np.random.default_rng(seed)
 
-    def shadowed(network: Network) -> Network:
-        return replace(network, channel=Channel(network.channel.fading, LogNormal(rng.uniform(3, 10))))
+    def drawn(rules: tuple[str, ...], count: int) -> list[Network]:
+        return [random_network(rng, rule) for rule in itertools.islice(itertools.cycle(rules), count)]
 
-    plain = [random_network(rng) for _ in range(50)]
-    faded = [replace(random_network(rng), channel=Channel(RAYLEIGH)) for _ in range(10)]
-    return {
-        "random": plain,
-        "corners": corners(),
-        "shadowing": [shadowed(random_network(rng)) for _ in range(8)],
-        "droa": [replace(n, association="droa") for n in [*faded[:5], *map(shadowed, faded[5:])]],
-    }
+    def tdd(networks: list[Network]) -> list[Network]:
+        return [network.tdd_uplink() for network in networks]
+
+    alphas, loads, few, many = (3, 4.5), (0.3, 50), (2, 1), (30, 10)
+    plain = itertools.product(FIXED_RULES[:2], alphas, loads, (few, many), [Channel(NoFading())])
+    shadowed = itertools.product(
+        RANDOM_RULES[:2], alphas, loads, [few], [Channel(RAYLEIGH, LogNormal(MOST_SHADOWING_DB))]
+    )
+    return [
+        Sample("fixed rule", FIXED_TARGET, drawn(FIXED_RULES, 21)),
+        Sample("fixed rule, TDD", FIXED_TARGET, tdd(drawn(FIXED_RULES, 12))),
+        Sample("fixed rule, corners", FIXED_TARGET, list(itertools.starmap(corner, plain))),
+        Sample("random gain", RANDOM_TARGET, drawn(RANDOM_RULES, 15)),
+        Sample("random gain, TDD", RANDOM_TARGET, tdd(drawn(RANDOM_RULES, 9))),
+        Sample("random gain, corners", RANDOM_TARGET, list(itertools.starmap(corner, shadowed))),
+    ]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Arrays are [network, link]."""
+    """Arrays are [network, link], in nats/s/Hz."""
 
-    truth: FloatArray
+    sample: Sample
+    simulated: FloatArray
     ci95: FloatArray
     bound: FloatArray
     refined: FloatArray
     seconds: float  # the longest that `refined` took
 
-    def percent(self, rates: FloatArray) -> FloatArray:
-        """Errors in percent, of the rate or of the rate at which the absolute tolerance takes over."""
-        return 100 * (rates - self.truth) / np.maximum(self.truth, ABSOLUTE / RELATIVE)
+    def errors(self, method: str) -> FloatArray:
+        """In percent of the simulated rate."""
+        return 100 * (getattr(self, method) / self.simulated - 1)
 
-    def is_tight(self) -> bool:
-        return bool((np.abs(self.percent(self.refined)) <= 100 * RELATIVE).all())
-
-    def beats_bound(self) -> bool:
-        """Which of two rates is nearer is known only up to twice the simulator's own error."""
-        return bool(
-            (np.abs(self.refined - self.truth) <= np.abs(self.bound - self.truth) + 2 * self.ci95).all()
-        )
+    def meets_target(self) -> bool:
+        return bool((np.abs(self.errors("refined")) <= self.sample.target).all())
 
 
-def measure(networks: list[Network], seed: int) -> Outcome:
+def measure(sample: Sample, seed: int) -> Outcome:
     rows, seconds = [], 0.0
-    for network in networks:
+    for network in sample.networks:
         start = time.process_time()
         refined = analytic.refined(network)
         seconds = max(seconds, time.process_time() - start)
-        bound, truth = (
-            analytic.bound(network),
-            montecarlo.rates(network, precision=0.005, floor=2e-4, seed=seed),
-        )
+        bound, truth = analytic.bound(network), montecarlo.rates(network, precision=PRECISION, seed=seed)
         rows.append([(truth[link].mean, truth[link].ci95, bound[link], refined[link]) for link in LINKS])
-    return Outcome(*np.moveaxis(np.array(rows), -1, 0), seconds)
+    return Outcome(sample, *np.moveaxis(np.array(rows), -1, 0), seconds)
 
 
-def plot(outcomes: dict[str, Outcome]) -> None:
+def plot(outcomes: list[Outcome]) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(9, 6.5), layout="constrained")
     axes = figure.subplots(2, 2, sharex="col", sharey="row")
-    for column, title in enumerate(("Downlink", "Uplink")):
-        for row, method in enumerate(("refined", "bound")):
+    for row, method in enumerate(METHODS):
+        for column, title in enumerate(("Downlink", "Uplink")):
             panel = axes[row, column]
-            panel.axhspan(-100 * RELATIVE, 100 * RELATIVE, color="0.92", label="±3%")
-            for marker, (name, outcome) in zip("os^v", outcomes.items(), strict=True):
-                errors, noise = (
-                    outcome.percent(getattr(outcome, method)),
-                    outcome.percent(outcome.truth + outcome.ci95),
-                )
-                points = outcome.truth[:, column], errors[:, column], noise[:, column]
-                panel.errorbar(*points, fmt=marker, markersize=4, linewidth=0.6, label=name)
+            for target, shade in ((RANDOM_TARGET, "0.95"), (FIXED_TARGET, "0.87")):
+                panel.axhspan(-target, target, color=shade, label=f"±{target:g}%")
+            for marker, outcome in zip(itertools.cycle("os^"), outcomes):
+                points = outcome.simulated, outcome.errors(method), 100 * outcome.ci95 / outcome.simulated
+                fixed = outcome.sample.target == FIXED_TARGET
+                style = {"color": "C0"} if fixed else {"color": "C1", "markerfacecolor": "white"}
+                values = (each[:, column] for each in points)
+                panel.errorbar(*values, fmt=marker, ms=4, linewidth=0.6, label=outcome.sample.name, **style)
             panel.set(xscale="log", title=f"{title}, {method}")
             axes[row, 0].set_ylabel("Error (%)")
-        axes[1, column].set_xlabel("Simulated rate (nats/s/Hz)")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
+            axes[1, column].set_xlabel("Simulated rate (nats/s/Hz)")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     PLOT.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(PLOT, dpi=130)
 
 
 def main(seed: int = 1) -> bool:
-    outcomes = {name: measure(networks, seed) for name, networks in groups(seed).items()}
     print("Errors against the simulator in percent, lowest to highest, and the longest time of `refined`.")
-    columns = [f"{method} {link}" for method in ("refined", "bound") for link in LINKS]
-    print(f"{'':<10}{'networks':>9}" + "".join(f"{column:>18}" for column in columns))
-    met = []
-    for name, outcome in outcomes.items():
-        met.append(outcome.is_tight() if name in ("random", "corners") else outcome.beats_bound())
-        errors = [*outcome.percent(outcome.refined).T, *outcome.percent(outcome.bound).T]
-        ranges = "".join(f"{f'{error.min():+.1f} to {error.max():+.1f}':>18}" for error in errors)
-        verdict = "ok" if met[-1] else "FAILED"
-        print(f"{name:<10}{len(outcome.truth):>9}{ranges}{outcome.seconds:>7.2f} s  {verdict}")
+    columns = [f"{method} {link}" for method in METHODS for link in LINKS]
+    print(f"{'':<22}{'networks':>9}" + "".join(f"{column:>16}" for column in columns))
+    outcomes = []
+    for sample in samples(seed):
+        outcomes.append(outcome := measure(sample, seed))
+        errors = [link for method in METHODS for link in outcome.errors(method).T]
+        ranges = "".join(f"{f'{error.min():+.1f} to {error.max():+.1f}':>16}" for error in errors)
+        verdict = f"{'within' if outcome.meets_target() else 'MISSED'} {sample.target:g}%"
+        print(
+            f"{sample.name:<22}{len(sample.networks):>9}{ranges}{outcome.seconds:>6.2f} s  {verdict}",
+            flush=True,
+        )
     plot(outcomes)
-    return all(met)
+    return all(outcome.meets_target() for outcome in outcomes)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ import numpy as np
 
 from fdcore.analytic.link_model import LinkModel
 from fdcore.analytic.refinement.profiles import Profile, profiles
-from fdcore.analytic.refinement.tessellation import Tessellation, tessellations
-from fdcore.network import Channel, Network, NoFading
+from fdcore.analytic.refinement.tessellation import Tessellation, association_sees_gain, tessellations
+from fdcore.network import Channel, Network
 
 
 class Transmitter(NamedTuple):
@@ -40,14 +40,6 @@ def channels_at_bs(network: Network, tier: int) -> tuple[Channel, list[Channel]]
     """The channels to a BS of this tier: its own from a user, and the stronger tier's from each tier."""
     channels = network.channels
     return channels[tier], [channels[network.leading_tier(tier, other)] for other in range(len(channels))]
-
-
-def _association_sees_gain(network: Network) -> bool:
-    """Whether a rule's ψ holds a random part of the very gain that carries the signal."""
-    rules = [rule for rule in network.rules if rule.random in ("shadowing", "gain")]
-    return any(
-        rule.random_law(channel) != Channel(NoFading()) for rule in rules for channel in network.channels
-    )
 
 
 def _bias_variance(network: Network) -> float:
@@ -95,7 +87,7 @@ def interferers(model: LinkModel, serving: int) -> Interferers:
 
     from_users, from_tiers = channels_at_bs(network, serving)
     bss = list(map(Transmitter, from_tiers, np.log(network.powers) + log_gain(depth)))
-    if _association_sees_gain(network):  # an interfering user's gain is then a mark, just as the signal's is
+    if association_sees_gain(network):  # an interfering user's gain is then a mark, just as the signal's is
         log_power = model.log_scales[serving] + math.log(cells.cell_radii[serving] ** 2) / delta
         user = Transmitter(model.marks[serving], log_power)
         return Interferers(bss, user, _at_biased_distance(density, cells, serving), cells.bias_variance)

@@ -12,7 +12,15 @@ import numpy as np
 from fdcore.analytic.cells import VORONOI_SHAPE, cell_loads, cell_shapes, non_void_chance, tier_shares
 from fdcore.analytic.grid import gauss_legendre
 from fdcore.analytic.refinement.discs import overlap
-from fdcore.network import LINKS, Channel, FloatArray, Link, Network, PerLink
+from fdcore.network import LINKS, Channel, FloatArray, Link, Network, NoFading, PerLink
+
+
+def association_sees_gain(network: Network) -> bool:
+    """Whether a rule's ψ holds a random part of the very gain that carries the signal."""
+    rules = [rule for rule in network.rules if rule.random in ("shadowing", "gain")]
+    return any(
+        rule.random_law(channel) != Channel(NoFading()) for rule in rules for channel in network.channels
+    )
 
 
 def _log_variance(law: Channel, delta: float) -> float:
@@ -33,9 +41,13 @@ class Tessellation:
         self.cell_radii: FloatArray = np.sqrt(user_shares / self.bs_shares)
         self.loads = cell_loads(network, link)
         laws = [network.rules[link].random_law(channel) for channel in network.channels]
-        self.bias_variance = float((user_shares * [_log_variance(law, network.delta) for law in laws]).sum())
-        # The paper's factor for a random ψ, on the exact shape of each tier's cells in place of 3.5.
-        self.shapes = cell_shapes(network, link) / VORONOI_SHAPE * [*map(self._shape, self.cell_radii)]
+        variances = np.array([_log_variance(law, network.delta) for law in laws])
+        self.bias_variance = float((user_shares * variances).sum())
+        # A random ψ evens out the cells' areas, by the paper's factor E[ψ^δ]·E[ψ^-δ]. That is e^v for a
+        # log-normal. Where ψ can hold fading, e^v stands in for it: deep fades, which never win, inflate it.
+        paper_factors = cell_shapes(network, link) / VORONOI_SHAPE
+        factors = np.exp(variances) if association_sees_gain(network) else paper_factors
+        self.shapes: FloatArray = factors * [*map(self._shape, self.cell_radii)]
         self.non_void = non_void_chance(self.loads, self.shapes)
         # A cell schedules one user however large it is, so scheduled users come from smaller cells than users
         # at large. γ is the ratio of the two mean areas, and so of the two mean squared distances to the BS.
