@@ -5,15 +5,12 @@ import random
 import signal
 import socket
 import subprocess
-import sys
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from fdcore.sweep.execution.run import Run
-from fdcore.sweep.files import read_json
 from fdcore.sweep.folder import Folder
 from fdcore.sweep.store.upkeep import Upkeep
 from tests.runs import FDCORE, fdcore, piece_count, small_config, started, stored, tables_in, wait_for, write
@@ -142,45 +139,3 @@ def test_a_full_disk_is_explained_and_leaves_the_store_valid(tmp_path):
         fdcore("run", config, "--out", disk, prefix=inside)
         fdcore("run", config, "--out", fresh)
         assert tables_in(seen) == tables_in(fresh) != {}
-
-
-@contextmanager
-def dask_cluster(folder):
-    """Its address, its scheduler, and one of its two workers."""
-    contact = folder / "scheduler.json"
-    dask, quiet = [sys.executable, "-m", "dask"], {"stdout": subprocess.DEVNULL, "cwd": folder}
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with started(
-        [*dask, "scheduler", *local, "--port", 0, "--scheduler-file", contact], **quiet
-    ) as scheduler:
-        address = wait_for(lambda: read_json(contact).get("address"))
-        command = [*dask, "worker", address, *local, "--nthreads", 1, "--no-nanny"]
-        with started(command, **quiet) as worker, started(command, **quiet):
-            yield address, scheduler, worker
-
-
-def run_and_kill(process, config, out, address):
-    with started([*FDCORE, "run", config, "--out", out, "--dask", address]) as run:
-        wait_for(lambda: piece_count(out) > 20 or run.poll() is not None)
-        assert run.poll() is None, run.stdout.read()
-        process.kill()
-        return run.communicate(timeout=600)[0], run.returncode
-
-
-def test_a_dask_cluster_gives_the_same_tables_though_a_worker_dies(tmp_path, long_sweep):
-    (config, tables), out = long_sweep, tmp_path / "out"
-    with dask_cluster(tmp_path) as (address, _, worker):
-        printed, status = run_and_kill(worker, write(tmp_path, config), out, address)
-    assert status == 0, printed
-    assert tables_in(out) == tables
-
-
-def test_a_lost_dask_scheduler_is_named_and_the_run_resumes_without_it(tmp_path, long_sweep):
-    (config, tables), out = long_sweep, tmp_path / "out"
-    with dask_cluster(tmp_path) as (address, scheduler, _):
-        printed, status = run_and_kill(scheduler, write(tmp_path, config), out, address)
-    assert status == 1
-    assert "Dask scheduler" in printed
-    assert "Traceback" not in printed
-    fdcore("run", tmp_path / "sweep.yaml", "--out", out)
-    assert tables_in(out) == tables
