@@ -1,4 +1,8 @@
-"""Time to a given precision: the simulator, as a sweep's job runs it, beside the usual script."""
+"""Time to a given precision: the simulator, as a sweep's job runs it, beside the usual script.
+
+That script measures one user in each drop and would take about an hour, so its time is extrapolated.
+many_users.py has the fair comparison.
+"""
 
 import statistics
 import subprocess
@@ -106,7 +110,7 @@ def main() -> bool:
     passed = []
     for name, (block, target) in NETWORKS.items():
         (slow, each), fast = baseline_seconds(build_network(block)), product_seconds(block)
-        text = f"{name}: {slow:,.0f} s ({each * 1e3:.1f} ms a sample) / {fast:.3f} s"
+        text = f"{name}: {slow:,.0f} s extrapolated ({each * 1e3:.1f} ms a sample) / {fast:.3f} s"
         passed.append(verdict(text, f"{slow / fast:,.0f}×", f"at least {target:,}", slow / fast >= target))
 
     passed += two_cores()

@@ -57,11 +57,11 @@ def test_only_the_corrected_results_are_computed_again_and_the_run_says_why(out)
     pending = {
         (unit.task, scenario.name) for unit, scenario in expand(sweep).items() if not is_done(unit, store)
     }
-    assert pending - {("refined", "revised")} == {("montecarlo", "revised")}
+    assert pending == {("montecarlo", "revised"), ("refined", "revised")}
     with (folder := Folder(out)).claim(SAMPLE / "sweep.yaml"):
         prepare(sweep, folder, Options(), said.append)
     [sentence] = [line for line in said if "again" in line]
-    assert re.search("`montecarlo`.* computed again, because .* one gain", sentence)
+    assert re.search("`montecarlo` and `refined`.* computed again, because .* one gain", sentence)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.fastmath import fma
-from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.jit import inline, kernel, stage
 from fdcore.kernels.lanes import LANES, lanes
 from fdcore.montecarlo.poisson.gains import Pool, pool_entry
 from fdcore.montecarlo.poisson.grid import Nearby, Points, gather, room_for, squared_distance
@@ -32,7 +32,7 @@ def candidates(cells: Cells, link: int, tile: int, nearby: Nearby) -> int:
     return count or gather(cells.stations, cells.tier, np.full(tiers, _ANY_DISTANCE), tile, nearby)
 
 
-@kernel
+@stage
 def pick(
     cells: Cells,
     link: int,

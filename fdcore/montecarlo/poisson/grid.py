@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.jit import inline, kernel, stage
 from fdcore.kernels.random import Stream, poisson, uniform
 from fdcore.network import FloatArray, IntArray
 
@@ -78,7 +78,7 @@ def room_for(points: Points) -> Nearby:
     return Nearby(np.empty(room, np.float32), np.empty(room, np.float32), np.empty(room, np.int64))
 
 
-@kernel
+@stage
 def gather(points: Points, kind: IntArray, reach: FloatArray, tile: int, nearby: Nearby) -> int:
     """List the points that lie within their kind's `reach` of some part of `tile`; returns how many."""
     x, y, start, side = points.x, points.y, points.start, points.side

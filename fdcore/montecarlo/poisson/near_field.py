@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcore.kernels.fastmath import exp2_32, fma, log2_32, power
-from fdcore.kernels.jit import kernel
+from fdcore.kernels.jit import kernel, stage
 from fdcore.kernels.lanes import LANES, lanes
 from fdcore.montecarlo.poisson.gains import PairGains, pool_entry
 from fdcore.montecarlo.poisson.grid import Nearby, Points, gather, room_for
@@ -53,7 +53,7 @@ def _new_block(transmitters: int) -> _Block:
     )
 
 
-@kernel
+@stage
 def _fill_pairs(
     block: _Block, nearby: Nearby, count: int, kinds: IntArray, gains: PairGains, first: int, near: float
 ) -> None:
@@ -83,7 +83,7 @@ def _fill_pairs(
             gain[j, lane] = its_fade if interferes else np.float32(0)
 
 
-@kernel
+@stage
 def _apply_path_gain(block: _Block, count: int, alpha: float) -> None:
     """Multiply the block's `gain` by path^(-α/2), in single precision.
 
@@ -96,7 +96,7 @@ def _apply_path_gain(block: _Block, count: int, alpha: float) -> None:
         gain[pair] = min(gain[pair] * exp2_32(path[pair]), np.float32(1e38))  # stays finite
 
 
-@kernel
+@stage
 def _add_up(
     block: _Block,
     nearby: Nearby,
