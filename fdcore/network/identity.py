@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 from fdcore.network.association import Association, LinkRule
 from fdcore.network.channel import Channel, LogNormal
-from fdcore.network.model import VARIANT_FIELDS, Network, Tier
+from fdcore.network.memo import depends_on
+from fdcore.network.model import RULE_FIELDS, VARIANT_FIELDS, Network, Tier
 from fdcore.network.support import Support, unsupported
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ _FORMAT_1: Support = frozenset(
 )
 _LABELS = frozenset({"tiers.name", "bandwidth"})  # they move no stored result
 _SPELLED = _FORMAT_1 | _LABELS
+_LATER_FIELDS = [field.name for field in fields(Network) if field.name not in {*_SPELLED, "tiers", "users"}]
 
 
 def rounded(value: float) -> float:
@@ -154,7 +156,7 @@ def fingerprints(network: Network) -> tuple[str, str]:
     They name stored results, so their form is fixed.
     """
     geometry, variant = _format_1(network)
-    if unsupported(network, _SPELLED):
+    if _has_later_settings(network) or _has_later_users(network):
         network = canonical(network)
         for keys in unsupported(network, _SPELLED):
             value: Any = network
@@ -171,16 +173,39 @@ def fingerprints(network: Network) -> tuple[str, str]:
 
 
 def _format_1(network: Network) -> tuple[str, str]:
-    tiers = sorted(_tier_values(network))
+    return f"{_tiers_text(network)} {_numbers_text(network)}", _variant_text(network)
+
+
+@depends_on(*RULE_FIELDS)
+def _tiers_text(network: Network) -> str:
     rules = (network.rules.downlink.random, network.rules.uplink.random)
     randoms = [rounded(part.sigma_db) if isinstance(part, LogNormal) else part for part in rules]
+    return f"{sorted(_tier_values(network))} {randoms} {network.coupled} {_channel_text(network.channel)}"
+
+
+@depends_on("users", "path_loss_exponent", "path_loss_at_1m", "downlink_activity")
+def _numbers_text(network: Network) -> str:
     users, control = network.users, network.users.power_control
     numbers = [users.density, users.power, network.path_loss_exponent]
     numbers += [network.path_loss_at_1m, network.downlink_activity]
-    numbers += [control.target, control.compensation] if control else []
-    geometry = f"{tiers} {randoms} {network.coupled} {_channel_text(network.channel)} {_digits(numbers)}"
+    return _digits(numbers + ([control.target, control.compensation] if control else []))
+
+
+@depends_on("fd_fraction", "self_interference", "noise")
+def _variant_text(network: Network) -> str:
     epsilon, noise = network.self_interference, network.noise
-    return geometry, _digits([network.fd_fraction, epsilon.user, epsilon.bs, noise.user, noise.bs])
+    return _digits([network.fd_fraction, epsilon.user, epsilon.bs, noise.user, noise.bs])
+
+
+@depends_on("tiers", *_LATER_FIELDS)
+def _has_later_settings(network: Network) -> bool:
+    """Apart from its users, which a sweep varies independently of the tiers."""
+    return any(keys[0] != "users" for keys in unsupported(network, _SPELLED))
+
+
+@depends_on("users")
+def _has_later_users(network: Network) -> bool:
+    return any(keys[0] == "users" for keys in unsupported(network, _SPELLED))
 
 
 def _digits(numbers: list[float]) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -19,6 +18,7 @@ from fdcore.network.checks import (
     require_share,
 )
 from fdcore.network.layout import Area, Layout, Poisson, Sites
+from fdcore.network.memo import depends_on
 from fdcore.network.propagation import (
     Ends,
     Law,
@@ -35,6 +35,7 @@ SLOTS = "DUBXF"  # downlink, uplink, both, sub-band full duplex, and each cell's
 
 # Networks that differ only in these fields share their drops.
 VARIANT_FIELDS = ("fd_fraction", "self_interference", "noise", "co_site")
+RULE_FIELDS = ("tiers", "association", "channel", "propagation")  # all that `Network.rules` rests on
 
 _NO_LAWS, _NO_OWN_LAWS = Propagation(), TierPropagation()
 
@@ -171,6 +172,7 @@ class Network:
                 )
 
     @property
+    @depends_on("tiers", "propagation")
     def has_laws(self) -> bool:
         """Whether any pair follows another law than the single slope."""
         return self.propagation != _NO_LAWS or any(tier.propagation != _NO_OWN_LAWS for tier in self.tiers)
@@ -246,7 +248,8 @@ class Network:
         """The fading and shadowing between each tier's BSs and the users."""
         return tuple(tier.channel or self.channel for tier in self.tiers)
 
-    @cached_property
+    @property
+    @depends_on("tiers", "association")
     def _association(self) -> Association:
         if isinstance(self.association, Association):
             return self.association
@@ -257,7 +260,8 @@ class Network:
         """Whether each user has one BS for both links."""
         return self._association.uplink is None
 
-    @cached_property
+    @property
+    @depends_on(*RULE_FIELDS)
     def rules(self) -> PerLink[LinkRule]:
         """Each link's rule with presets and biases worked in."""
         rule, uplink = self._with_mean_gains(self._association.downlink), self._association.uplink

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
+from itertools import product, repeat
 
 from fdcore.config.errors import Keys
 from fdcore.config.expansion.assembly import assemble
 from fdcore.config.expansion.axes import Swept
 from fdcore.config.expansion.layers import merge
+from fdcore.config.expansion.sharing import Place, grid_networks
 from fdcore.config.sweep import Point
 from fdcore.config.syntax.block import Settings
 from fdcore.network import Network
@@ -41,9 +43,16 @@ class Grid:
         return merged(self.base)
 
     def __call__(self) -> Iterator[Point]:
+        settings, axes = self.settings, [swept.axis for swept in self.swept]
+
+        def assembled(case: Layer, place: Place) -> Network:
+            pairs = zip(self.swept, place, strict=True)
+            layers = [*(swept.layer(swept.series.values[index]) for swept, index in pairs), case.settings]
+            return assemble(reduce(merge, layers, settings), self.sites)
+
         for name, case in self.cases.items():
-            for labels, settings in _expand(self.settings, self.swept, ()):
-                yield Point(name, labels, assemble(merge(settings, case.settings), self.sites))
+            labels = product(*(axis.values for axis in axes))
+            yield from map(Point, repeat(name), labels, grid_networks(axes, partial(assembled, case)))
 
     def layers_by_axis(self, every_value: bool = False) -> list[list[Layer]]:
         """A layer for each swept value. Unless `every_value`, one value stands for the inside of a range."""
@@ -73,17 +82,6 @@ class Grid:
 
     def layers(self) -> list[Layer]:
         return [*self.base, *(x for axis in self.layers_by_axis() for x in axis), *self.cases.values()]
-
-
-def _expand(
-    settings: Settings, swept: Sequence[Swept], labels: tuple[float | str, ...]
-) -> Iterator[tuple[tuple[float | str, ...], Settings]]:
-    if not swept:
-        yield labels, settings
-        return
-    first, rest = swept[0], swept[1:]
-    for label, value in zip(first.axis.values, first.series.values, strict=True):
-        yield from _expand(merge(settings, first.layer(value)), rest, (*labels, label))
 
 
 def merged(layers: Iterable[Layer]) -> Settings:

@@ -14,6 +14,7 @@ _SHORT_SECONDS = (
     2.0  # a task with less work mostly loads its kernels, and so leaves the other cores to others
 )
 _QUEUED_SECONDS = 120.0  # on a cluster: long enough to repay its wait in the queue
+_LEAST_PART = 64  # units of a group
 _MEMORY_MB = (1000, 500)  # for the process, and for each core
 
 
@@ -110,8 +111,10 @@ def _task_jobs(task: str, groups: list[Group], options: Options) -> Iterator[Job
 def _divided(groups: list[Group], size: float) -> Iterator[Group]:
     """Long sweeps of ν, ε or noise in parts; a part is large enough to gain from what its units share."""
     for group in groups:
-        count = len(group.units)
-        step = max(math.ceil(count / max(group.seconds / size, 1)), 64)
+        if (count := len(group.units)) <= _LEAST_PART:
+            yield group
+            continue
+        step = max(math.ceil(count / max(group.seconds / size, 1)), _LEAST_PART)
         for begin in range(0, count, step):
             part = group.units[begin : begin + step]
             yield Group(part, group.seconds * len(part) / count)

@@ -17,7 +17,7 @@ _PRICED = 500  # groups of a task whose cost is worked out; the others take a ne
 _PROBED = 20_000  # a scenario's first points, among which limits are tried before any is expanded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Group:
     """Units that are computed together."""
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -34,7 +35,13 @@ class Request:
     @property
     def goal(self) -> Goal:
         wanted = self.scenario.montecarlo
-        return Goal(rounded(wanted.precision), rounded(wanted.floor), wanted.max_samples)
+        return _goal(wanted.precision, wanted.floor, wanted.max_samples)
+
+
+@cache
+def _goal(precision: float, floor: float, max_samples: int) -> Goal:
+    """One object for all the points of a scenario."""
+    return Goal(rounded(precision), rounded(floor), max_samples)
 
 
 @dataclass(frozen=True)

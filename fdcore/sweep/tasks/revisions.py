@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from fdcore.montecarlo.poisson.pairs import SINGLE_PRECISION_ALPHA, gains_depend_on_station
 from fdcore.network import Network
+from fdcore.network.memo import depends_on
+from fdcore.network.model import RULE_FIELDS
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Revision:
 ONE_GAIN_A_PAIR = Revision(
     "a user and a base station now have one gain for association, signal and interference, "
     "by that tier's fading and shadowing",
-    gains_depend_on_station,
+    depends_on(*RULE_FIELDS)(gains_depend_on_station),
 )
 STEEP_PATH_LOSS = Revision(
     f"the interference of a very near transmitter was cut off at α above {SINGLE_PRECISION_ALPHA:g}",

@@ -1,5 +1,6 @@
 """A unit of work, named by a hash of everything that decides its value."""
 
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,9 @@ class Unit:
     settings: tuple[Any, ...] = field(compare=False)
     needs: tuple["Unit", ...] = field(compare=False)  # the rates that it builds on
 
+    def __hash__(self) -> int:
+        return hash(self.key)
+
 
 def make_unit(
     task: str,
@@ -35,5 +39,5 @@ def make_unit(
     """`settings` holds strings, whole numbers and rounded floats, whose reprs never change."""
     geometry, variant = fingerprints(network)
     inputs = [(need.key, need.goal and tuple(map(float, vars(need.goal).values()))) for need in needs]
-    group = digest(f"{task} {version} {seed} {settings} {inputs} {geometry}")
+    group = sys.intern(digest(f"{task} {version} {seed} {settings} {inputs} {geometry}"))
     return Unit(digest(f"{group} {variant}"), goal, task, group, network, seed, settings, needs)

@@ -1,0 +1,36 @@
+"""Remembering what depends only on some fields of a network.
+
+The points of a sweep share most of their parts, as the very same objects. Hashing a part's value would cost
+nearly as much as the work that is saved, so parts are told apart by identity. They are frozen.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from operator import attrgetter
+from typing import Any, TypeVar
+
+N = TypeVar("N")
+T = TypeVar("T")
+
+_MOST_ENTRIES = 20_000
+
+
+def depends_on(*names: str) -> Callable[[Callable[[N], T]], Callable[[N], T]]:
+    """For a function of a network that reads no other than these fields."""
+    parts_of = attrgetter("__class__", *names)  # always a tuple
+
+    def decorate(function: Callable[[N], T]) -> Callable[[N], T]:
+        known: dict[tuple[int, ...], tuple[T, Any]] = {}  # holds the parts too, so that no id is used again
+
+        @wraps(function)
+        def remembered(network: N) -> T:
+            parts = parts_of(network)
+            if (entry := known.get(key := tuple(map(id, parts)))) is None:
+                if len(known) >= _MOST_ENTRIES:
+                    known.clear()
+                entry = known[key] = function(network), parts
+            return entry[0]
+
+        return remembered
+
+    return decorate
