@@ -31,6 +31,13 @@ def reference(name):
     return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())
 
 
+def named_case(name):
+    """A deployment's reference case, or one of the 3GPP calibration."""
+    return next(
+        case for case in reference("deployments") + reference("tr38901_calibration") if case["name"] == name
+    )
+
+
 def errors_apart(estimate, value, ci95=0.0):
     """The gap between an estimate and a value, in combined standard errors."""
     return abs(estimate.mean - value) / (math.hypot(estimate.ci95, ci95) / 1.96)

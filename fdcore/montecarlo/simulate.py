@@ -61,10 +61,12 @@ def simulate_drops(
     idealized: bool = False,
     distribution: bool = False,
     margin: float = 1.0,
+    general: bool = False,
 ) -> list[FloatArray]:
     """A tally's vector for each of `variants`, which differ only in ν, ε and noise and share their drops.
 
     `seed` is a `stream_seed`. `margin` scales the window and the reach, to show that they do not matter.
+    `general` takes a Poisson network to the general simulator too, to show that the two agree.
     """
     network = variants[0].geometry()
     for variant in variants:
@@ -74,11 +76,11 @@ def simulate_drops(
             raise ValueError("with no interference and no noise the rate is infinite; add some noise")
     if idealized:
         require_support(network, PAPER_MODEL, "the idealized simulation")
-    if not is_poisson(network):
-        from fdcore.montecarlo.general import rates as general
+    if general or not is_poisson(network):
+        from fdcore.montecarlo.general.rates import simulate_drops as general_drops
 
         require_support(network, DEPLOYMENT_MODEL, "the simulation")
-        return general.simulate_drops(variants, seed, drops, distribution=distribution, margin=margin)
+        return general_drops(variants, seed, drops, distribution=distribution, margin=margin)
     return poisson.simulate_drops(
         variants, seed, drops, idealized=idealized, distribution=distribution, margin=margin
     )
@@ -92,6 +94,7 @@ def run(
     idealized: bool = False,
     distribution: bool = False,
     margin: float = 1.0,
+    general: bool = False,
 ) -> Tally:
     """Simulate batch after batch until `goal` is met. Tiers are tallied in the order of `canonical`."""
     network = canonical(network)
@@ -101,7 +104,13 @@ def run(
     while True:
         drops = SCHEDULE.drops(batch)
         [vector] = simulate_drops(
-            [network], seed, drops, idealized=idealized, distribution=distribution, margin=margin
+            [network],
+            seed,
+            drops,
+            idealized=idealized,
+            distribution=distribution,
+            margin=margin,
+            general=general,
         )
         tally, batch = Tally(total + vector), batch + 1
         total = tally.vector

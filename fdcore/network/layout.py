@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,9 +34,16 @@ class Layout(ABC):
 
     aligned = False  # whether every site's first sector points along x; otherwise each turns at random
 
+    count_varies = False
+
     @abstractmethod
-    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
-        """[site, x or y] in metres, on a torus of that width and height which is centred on the origin."""
+    def place(
+        self, rng: np.random.Generator, density: float, size: FloatArray, level: float | None = None
+    ) -> FloatArray:
+        """[site, x or y] in metres, on a torus of that width and height which is centred on the origin.
+
+        `level` is a uniform draw of the caller's. If `count_varies`, the number of sites rises with it.
+        """
 
     def period(self, density: float) -> FloatArray | None:
         """The width and height after which a regular layout repeats."""
@@ -45,10 +53,33 @@ class Layout(ABC):
         """Refuse a density that the layout cannot have."""
 
 
+@lru_cache(maxsize=64)
+def _poisson_law(mean: float) -> tuple[int, FloatArray]:
+    """The least count that is worth listing, and from there on the chance of each count or fewer."""
+    spread = 10 + 9 * math.sqrt(mean)
+    counts = np.arange(max(int(mean - spread), 0), int(mean + spread))
+    log_mass = np.append(0, np.cumsum(np.log(mean / counts[1:])))
+    below = np.cumsum(np.exp(log_mass - log_mass.max()))
+    return int(counts[0]), below / below[-1]
+
+
+@lru_cache(maxsize=64)
+def _lattice(columns: int, periods: int) -> FloatArray:
+    """A lattice on the unit square, with two rows to a period."""
+    column, row = np.indices((columns, 2 * periods)).reshape(2, -1)
+    return np.asarray(np.column_stack([column + row % 2 / 2, row / 2]) / [columns, periods])
+
+
 @dataclass(frozen=True)
 class Poisson(Layout):
-    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
-        return np.asarray((rng.random((rng.poisson(density * size[0] * size[1]), 2)) - 0.5) * size)
+    count_varies = True
+
+    def place(
+        self, rng: np.random.Generator, density: float, size: FloatArray, level: float | None = None
+    ) -> FloatArray:
+        least, below = _poisson_law(float(density * size[0] * size[1]))
+        count = least + int(below.searchsorted(rng.random() if level is None else level))
+        return np.asarray((rng.random((count, 2)) - 0.5) * size)
 
 
 @dataclass(frozen=True)
@@ -62,13 +93,14 @@ class Hexagonal(Layout):
         return 2 / (math.sqrt(3) * spacing**2)
 
     def period(self, density: float) -> FloatArray:
-        return np.sqrt(np.array([1.0, 3.0]) * 2 / (math.sqrt(3) * density))
+        spacing = math.sqrt(2 / (math.sqrt(3) * density))
+        return np.array([spacing, math.sqrt(3) * spacing])
 
-    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
-        repeats = np.rint(size / self.period(density))
-        column, row = np.indices((int(repeats[0]), 2 * int(repeats[1]))).reshape(2, -1)
-        steps = np.column_stack([column + row % 2 / 2, row / 2]) + rng.random(2)
-        return np.asarray((steps / repeats % 1 - 0.5) * size)
+    def place(
+        self, rng: np.random.Generator, density: float, size: FloatArray, level: float | None = None
+    ) -> FloatArray:
+        repeats = map(round, (size / self.period(density)).tolist())
+        return np.asarray(((_lattice(*repeats) + rng.random(2)) % 1 - 0.5) * size)
 
 
 @dataclass(frozen=True)
@@ -91,7 +123,9 @@ class HardCore(Layout):
                 f"below {1 / math.sqrt(math.pi * density):.4g} m, lower the density, or use `hexagonal`",
             )
 
-    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+    def place(
+        self, rng: np.random.Generator, density: float, size: FloatArray, level: float | None = None
+    ) -> FloatArray:
         from scipy.spatial import KDTree
 
         core = math.pi * self.distance**2
@@ -117,5 +151,7 @@ class Sites(Layout):
     def places(self) -> FloatArray:
         return np.asarray(np.frombuffer(self.centimetres, "<i8").reshape(-1, 2) / 100)
 
-    def place(self, rng: np.random.Generator, density: float, size: FloatArray) -> FloatArray:
+    def place(
+        self, rng: np.random.Generator, density: float, size: FloatArray, level: float | None = None
+    ) -> FloatArray:
         return self.places

@@ -45,6 +45,7 @@ _PATTERN = np.dtype(
         ("columns", "?"),
         ("steer", "?"),
         ("directional", "?"),  # whether any does
+        ("single_lobe", "?"),  # whether the gain only falls away from boresight, alike to both sides
     ],
     align=True,
 )
@@ -79,7 +80,8 @@ def tabulate_antennas(network: Network) -> Antennas:
     patterns = np.zeros(len(network.tiers), _PATTERN)
     for number, tier in enumerate(network.tiers):
         antenna, array = tier.antenna, tier.antenna.array
-        varies = _tables(antenna)[:_HORIZON].min(axis=1) < 1
+        varies, horizontal = _tables(antenna)[:_HORIZON].min(axis=1) < 1, _tables(antenna)[_HORIZONTAL]
+        falls = np.all(np.diff(horizontal[_HALF:]) <= 0) and np.allclose(horizontal, horizontal[::-1])
         patterns[number] = (
             number * 5 * _ENTRIES,
             antenna.sectors,
@@ -88,6 +90,7 @@ def tabulate_antennas(network: Network) -> Antennas:
             *varies,
             array.steer and array.rows * array.columns > 1,
             varies.any(),
+            falls and (array.steer or array.columns == 1),
         )
     return Antennas(patterns, np.concatenate([_tables(tier.antenna) for tier in network.tiers], axis=None))
 

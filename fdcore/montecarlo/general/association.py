@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.jit import kernel, vector
-from fdcore.kernels.simd import LANES, Floats, Ints, Mask, lookup, mask_bits, minimum, repeat, store, where
+from fdcore.kernels.simd import LANES, Floats, Ints, Mask, lookup, maximum, minimum, repeat, store, where
 from fdcore.kernels.simd_math import as_normal, draw, exp2, log2
 from fdcore.montecarlo.general.antennas import look, sector_gain
-from fdcore.montecarlo.general.model import Model, partner_room
+from fdcore.montecarlo.general.model import Model, Rule, partner_room
 from fdcore.montecarlo.general.nodes import (
     Float32Array,
     Int32Array,
@@ -19,7 +19,15 @@ from fdcore.montecarlo.general.nodes import (
     enclosing_box,
     one_node,
 )
-from fdcore.montecarlo.general.pairs import OWN_BIAS, couple, fade, fading_entry, find_partners, law_toward
+from fdcore.montecarlo.general.pairs import (
+    OWN_BIAS,
+    Pair,
+    couple,
+    fade,
+    fading_entry,
+    find_partners,
+    law_toward,
+)
 from fdcore.montecarlo.general.sites import Cells
 
 
@@ -74,51 +82,93 @@ def _better(new: Choice, weight: float, old: Choice) -> Choice:
 
 
 @vector
+def _log_score(rule: Rule, link: int, pair: Pair) -> Floats:
+    """log₂ of what a link ranks sites by, but for the antenna, the fading and the tier's weight."""
+    log_score = pair.log_median
+    if rule.shadowing:
+        log_score += pair.log_shadowing
+    if rule.mean_gain:
+        log_score += pair.sigma * pair.sigma * (math.log(2) / 2)
+    if rule.own_sigma:
+        log_score += rule.own_sigma * as_normal(draw(pair.key, OWN_BIAS + link))
+    return log_score
+
+
+@vector
+def _best_sector_gain(model: Model, cells: Cells, tier: int, site: int, pair: Pair, faded: bool) -> Floats:
+    tables, pattern, first = model.antennas.tables, model.antennas.patterns[tier], cells.first[site]
+    view, best = look(tables, pattern, pair.dx, pair.dy, pair.fall), repeat(0.0)
+    if pattern.single_lobe and not faded:  # the sector that faces the user most nearly is the best
+        east, north, best = repeat(0.0), repeat(0.0), repeat(-math.inf)
+        for cell in range(first, first + pattern.sectors):
+            along = pair.dx * cells.east[cell] + pair.dy * cells.north[cell]
+            east, north = (
+                where(along > best, cells.east[cell], east),
+                where(along > best, cells.north[cell], north),
+            )
+            best = maximum(along, best)
+        return sector_gain(tables, pattern, view, east, north)[0]
+    for sector in range(pattern.sectors):
+        gain, _ = sector_gain(tables, pattern, view, cells.east[first + sector], cells.north[first + sector])
+        best = maximum(gain * fade(model.laws, pair.key, pair.fading_row, sector) if faded else gain, best)
+    return best
+
+
+@vector
 def _best_of_tier(
     model: Model, cells: Cells, tier: int, link: int, users: Node, found: Int32Array, near: int
 ) -> tuple[Choice, Mask]:
-    """The best cell of the sites that were `found`, and whether a user keeps its distance from them all."""
+    """The best cell of the sites that were `found`, and whether a user keeps its distance from them all.
+
+    The search keeps only a score, and has no branch to mispredict. The winners' pairs are then drawn again.
+    """
     laws, tables, pattern, rule = (
         model.laws,
         model.antennas.tables,
         model.antennas.patterns[tier],
         model.rules[link],
     )
-    law = law_toward(laws, tier, users, len(model.tiers))
-    best, nearest = _no_choice(), repeat(math.inf)
+    law, top, winner, nearest = (
+        law_toward(laws, tier, users, len(model.tiers)),
+        repeat(-math.inf),
+        repeat(0),
+        repeat(math.inf),
+    )
     for number, site in enumerate(found):
         pair = couple(laws, law, one_node(cells.sites, site), users, repeat(number - near))
-        nearest, log_score = minimum(pair.ground, nearest), pair.log_median
-        if rule.shadowing:
-            log_score += pair.log_shadowing
-        if rule.mean_gain:
-            log_score += pair.sigma * pair.sigma * (math.log(2) / 2)
-        if rule.own_sigma:
-            log_score += rule.own_sigma * as_normal(draw(pair.key, OWN_BIAS + link))
-        score = where(pair.in_reach, exp2(log_score), 0)
-        if not rule.fading and not mask_bits(score * pattern.peak > best.score):
-            continue
-        view = look(tables, pattern, pair.dx, pair.dy, pair.fall)
+        nearest, log_score = minimum(pair.ground, nearest), _log_score(rule, link, pair)
+        if pattern.directional or rule.fading:
+            log_score += log2(_best_sector_gain(model, cells, tier, site, pair, rule.fading))
+        wins = pair.in_reach & (log_score > top)
+        top, winner = where(wins, log_score, top), where(wins, number, winner)
+
+    best = _no_choice()
+    if len(found):
+        sites, at = cells.sites, lookup(found, 0, winner)
+        x, y, key = lookup(sites.x, 0, at), lookup(sites.y, 0, at), lookup(sites.key, 0, at)
+        pair = couple(
+            laws, law, Node(x, y, key, tier, sites.height[found[0]], 0.0, 0.0), users, winner - near
+        )
+        view, first = look(tables, pattern, pair.dx, pair.dy, pair.fall), lookup(cells.first, 0, at)
+        score = where(pair.in_reach, exp2(_log_score(rule, link, pair)), 0)
         for sector in range(pattern.sectors):
-            cell = cells.first[site] + sector
-            antenna, w = sector_gain(tables, pattern, view, cells.east[cell], cells.north[cell])
-            own = score * antenna
-            if rule.fading:
-                own *= fade(laws, pair.key, pair.fading_row, sector)
-            if mask_bits(own > best.score):
-                entry = fading_entry(pair.key, pair.fading_row, sector)
-                new = Choice(
-                    own,
-                    repeat(cell),
-                    pair.log_median,
-                    pair.log_shadowing,
-                    antenna,
-                    entry,
-                    pair.ground,
-                    view.v,
-                    w,
-                )
-                best = _better(new, 1.0, best)
+            antenna, w = sector_gain(
+                tables, pattern, view, lookup(cells.east, sector, first), lookup(cells.north, sector, first)
+            )
+            entry = fading_entry(pair.key, pair.fading_row, sector)
+            own = score * antenna * lookup(laws.fading, 0, entry) if rule.fading else score * antenna
+            new = Choice(
+                own,
+                first + sector,
+                pair.log_median,
+                pair.log_shadowing,
+                antenna,
+                entry,
+                pair.ground,
+                view.v,
+                w,
+            )
+            best = _better(new, 1.0, best)
     return best, nearest >= model.tiers[tier].min_distance
 
 
@@ -142,7 +192,7 @@ def _associate(model: Model, cells: Cells, users: Nodes, found: Int32Array, serv
         for tier in range(len(model.tiers)):
             weights = model.tiers[tier].weights
             near, count = find_partners(
-                model.laws, cells.sites, tier, len(model.tiers), box, users.key[i], found
+                model.laws, cells.sites, tier, tier, len(model.tiers), box, users.key[i], found
             )
             for link in range(2 - model.same_ranking):
                 best, keeps_away = _best_of_tier(model, cells, tier, link, block, found[:count], near)

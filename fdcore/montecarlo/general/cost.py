@@ -6,7 +6,7 @@ import numpy as np
 
 from fdcore.montecarlo.general.laws import image_tables
 from fdcore.montecarlo.general.users import crowd_of
-from fdcore.montecarlo.general.window import choose_window, windowed
+from fdcore.montecarlo.general.window import choose_window, windowed, windows_a_drop
 from fdcore.network import BeyondLimitsError, Network
 
 _MAX_SECONDS = 30.0  # for one drop
@@ -20,7 +20,9 @@ def drop_cost(network: Network) -> tuple[float, float]:
     window = choose_window(windowed(network))
     crowd, users, sites = crowd_of(network, window), network.users.density, float(network.densities.sum())
     measured = min(window.area, math.pi * window.radius**2)
-    downlink, uplink = measured * (np.array(crowd.spread) * users + np.array(crowd.close) * sites)
+    downlink, uplink = measured * (
+        crowd.even + np.multiply(crowd.spread, users - crowd.density) + np.multiply(crowd.close, sites)
+    )
     cells = [tier.density * tier.antenna.sectors for tier in network.tiers]
     plane = (
         np.minimum(math.pi * window.reach**2, window.area) + image_tables(network, window)[0] * window.area
@@ -39,4 +41,5 @@ def drop_cost(network: Network) -> tuple[float, float]:
             "Set a shorter `max_distance`, or use fewer users: sixty a cell already leave hardly a cell void"
         )
     placed = min(users, _USERS_TO_FILL * sum(cells)) * window.area
-    return float(_DROP_SECONDS + measuring + a_user * placed), float(downlink + uplink)
+    windows = windows_a_drop(network, window)
+    return windows * float(_DROP_SECONDS + measuring + a_user * placed), windows * float(downlink + uplink)

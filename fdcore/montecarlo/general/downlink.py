@@ -21,7 +21,7 @@ from fdcore.montecarlo.general.nodes import (
 )
 from fdcore.montecarlo.general.pairs import couple, fade, find_partners, law_toward
 from fdcore.montecarlo.general.sites import Cells
-from fdcore.montecarlo.general.transmitters import Transmitters
+from fdcore.montecarlo.general.transmitters import SCHEDULES, Transmitters
 from fdcore.network import FloatArray
 
 
@@ -113,13 +113,15 @@ def _sum(
     for i in range(0, users.total, LANES):
         block, box, total = block_at(users, i), enclosing_box(model.laws.torus, users, i), repeat(0.0)
         for tier in range(tiers if model.activity else 0):
-            near, count = find_partners(model.laws, cells.sites, tier, tiers, box, users.key[i], found)
+            near, count = find_partners(model.laws, cells.sites, tier, tier, tiers, box, users.key[i], found)
             total += _from_tier(model, cells, on, tier, block, load(service.cell, i), found[:count], near)
         store(sums.from_cells, i, total)
         if fractions[-1]:
             # A full-duplex user takes the turn of its uplink cell's user; a half-duplex one does not.
             replaced = repeat(-1) if model.half_duplex_users else load(service.cell[1], i)
-            near, count = find_partners(model.laws, on.users, tiers, tiers, box, users.key[i], found)
+            near, count = find_partners(
+                model.laws, on.users, i // LANES % SCHEDULES, tiers, tiers, box, users.key[i], found
+            )
             _add_users(model, on, block, replaced, found[:count], near, fractions, sums.from_users, i)
         if not model.half_duplex_users:
             store(sums.own_power, i, load(service.power, i))

@@ -16,20 +16,20 @@ from fdcore.montecarlo.general.sites import Cells, build_cells, draw_layouts
 from fdcore.montecarlo.general.transmitters import choose_transmitters
 from fdcore.montecarlo.general.uplink import uplink_interference
 from fdcore.montecarlo.general.users import place_at, place_typical_users, sample_weight
-from fdcore.montecarlo.general.window import choose_window
+from fdcore.montecarlo.general.window import STRATA, choose_window, windows_a_drop
 from fdcore.network import BoolArray, FloatArray, IntArray, Network
 
 _NOWHERE = np.empty((0, 2))
 
+# The rows of `Measured.values`. Powers are in watts times the laws' unit, but for the two that leak.
+WEIGHT, SIGNAL, GAIN, OWN_POWER, CO_SITE_POWER, FROM_CELLS, FROM_USERS = range(7)
+
 
 class Measured(NamedTuple):
-    """One link's typical users. Powers are in watts times the laws' unit."""
+    """One link's typical users."""
 
-    weight: FloatArray  # 0 for a sample that does not count
-    signal: FloatArray
-    gain: FloatArray  # coupling gain × shadowing to its cell
+    values: FloatArray  # [row, user]. GAIN is coupling gain × shadowing, and each ν has a row FROM_USERS.
     serving: IntArray  # [link, user]
-    interference: Interference  # its arrays end in spare lanes
     origin: Int32Array  # which of the given places it stands at
 
 
@@ -47,22 +47,25 @@ def _measured(
     users: Nodes,
     source: IntArray,
     service: Service,
-    interference: Interference,
+    sums: Interference,
 ) -> Measured:
     count = users.total
-    reals, serving = np.zeros((3, count)), np.empty((2, count), np.int64)
-    weight, signal, gain = reals[0], reals[1], reals[2]
+    values, serving = np.zeros((FROM_USERS + len(sums.from_users), count)), np.empty((2, count), np.int64)
     for user in range(count):
         serving[0, user], serving[1, user] = service.cell[0, user], service.cell[1, user]
         cell, site, tier = serving[link, user], -1, 0
         if cell >= 0:
-            site, tier, gain[user] = cells.site[cell], cells.tier[cell], service.gain[link, user]
+            site, tier, values[GAIN, user] = cells.site[cell], cells.tier[cell], service.gain[link, user]
             power = service.power[user] if link else model.tiers[tier].power
-            signal[user] = gain[user] * service.fading[link, user] * power
+            values[SIGNAL, user] = values[GAIN, user] * service.fading[link, user] * power
         if service.allowed[user]:
-            ground = service.ground[link, user]
-            weight[user] = sample_weight(model.crowd, link, source[users.origin[user]], site, tier, ground)
-    return Measured(weight, signal, gain, serving, interference, users.origin[:count])
+            drawn, ground = source[users.origin[user]], service.ground[link, user]
+            values[WEIGHT, user] = sample_weight(model.crowd, link, drawn, site, tier, ground)
+        values[OWN_POWER, user], values[CO_SITE_POWER, user] = sums.own_power[user], sums.co_site_power[user]
+        values[FROM_CELLS, user] = sums.from_cells[user]
+        for row in range(len(sums.from_users)):
+            values[FROM_USERS + row, user] = sums.from_users[row, user]
+    return Measured(values, serving, users.origin[:count])
 
 
 @kernel
@@ -96,6 +99,29 @@ def prepared(network: Network, margin: float = 1.0) -> Model:
     return model_of(network, choose_window(network, margin))
 
 
+def _levels(rng: np.random.Generator, tiers: int) -> FloatArray:
+    """[window, tier]: one quantile from each quarter of (0, 1), mirrored in pairs, in random order."""
+    lower = (np.arange(STRATA // 2)[:, None] + rng.random((STRATA // 2, tiers))) / STRATA
+    return rng.permuted(np.concatenate([lower, 1 - lower]), axis=0)
+
+
+def _joined(drops: list[Drop]) -> Drop:
+    firsts = np.cumsum([0, *(len(drop.cell_tier) for drop in drops[:-1])])
+
+    def link(parts: tuple[Measured, ...]) -> Measured:
+        serving = [
+            part.serving + first * (part.serving >= 0) for part, first in zip(parts, firsts, strict=True)
+        ]
+        values, _, origins = zip(*parts, strict=True)
+        return Measured(
+            np.concatenate(values, axis=1), np.concatenate(serving, axis=1), np.concatenate(origins)
+        )
+
+    tiers, non_void, links = zip(*drops, strict=True)
+    downlink, uplink = map(link, zip(*links, strict=True))
+    return Drop(np.concatenate(tiers), np.concatenate(non_void, axis=1), (downlink, uplink))
+
+
 def simulate(
     network: Network,
     model: Model,
@@ -104,8 +130,17 @@ def simulate(
     fractions: FloatArray,
     places: FloatArray = _NOWHERE,
 ) -> Iterator[Drop]:
-    """Drops for each ν in `fractions`, which rise. With `places`, one typical user stands at each."""
+    """Independent drops for each ν in `fractions`, which rise. With `places`, a typical user is at each."""
+    balanced = windows_a_drop(network, model.window) > 1 and not len(places)
+
+    def one_window(rng: np.random.Generator, levels: FloatArray | None = None) -> Drop:
+        stream = new_stream(rng)
+        return _simulate(model, *draw_layouts(network, model.window, rng, levels), fractions, places, stream)
+
     for number in drops:
         rng = np.random.default_rng([seed, number])
-        stream = new_stream(rng)
-        yield _simulate(model, *draw_layouts(network, model.window, rng), fractions, places, stream)
+        yield (
+            _joined([one_window(rng, own) for own in _levels(rng, len(network.tiers))])
+            if balanced
+            else one_window(rng)
+        )

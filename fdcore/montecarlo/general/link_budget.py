@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.montecarlo.general.drop import Measured, prepared, simulate
+from fdcore.montecarlo.general.drop import (
+    CO_SITE_POWER,
+    FROM_CELLS,
+    FROM_USERS,
+    GAIN,
+    OWN_POWER,
+    WEIGHT,
+    Measured,
+    prepared,
+    simulate,
+)
 from fdcore.montecarlo.general.laws import OCTAVES_A_DB
 from fdcore.montecarlo.general.rates import Impairments, impairments_of
 from fdcore.montecarlo.general.window import windowed
@@ -21,20 +31,20 @@ _QUANTITIES = len(SOURCES) + len(_EDGES_DB)  # for each link
 
 def _totals(measured: Measured, impairments: Impairments, link: int) -> tuple[FloatArray, FloatArray]:
     """One drop's weighted totals and weights: each source's share, then the users below each edge."""
-    sums, count, weight = measured.interference, len(measured.weight), measured.weight
-    cells, users = sums.from_cells[:count], sums.from_users[0, :count]
+    values, count, weight = measured.values, len(measured.origin), measured.values[WEIGHT]
+    cells, users = values[FROM_CELLS], values[FROM_USERS]
     powers = np.array(
         [
             np.full(count, impairments.noise[0, link]),
             *((users, cells) if link else (cells, users)),
-            impairments.co_site[0] * sums.co_site_power[:count],
-            impairments.epsilon[0, link] * sums.own_power[:count],
+            impairments.co_site[0] * values[CO_SITE_POWER],
+            impairments.epsilon[0, link] * values[OWN_POWER],
         ]
     )
-    served, total = measured.gain > 0, powers.sum(axis=0)
+    served, total = values[GAIN] > 0, powers.sum(axis=0)
     counted = served & (total > 0)
     shares = np.sum(powers[:, counted] * (weight[counted] / total[counted]), axis=1)
-    loss_db = -10 * np.log10(measured.gain[served])
+    loss_db = -10 * np.log10(values[GAIN, served])
     edge = np.clip(np.ceil((loss_db - _EDGES_DB[0]) / _STEP_DB), 0, len(_EDGES_DB) - 1).astype(int)
     below = np.cumsum(np.bincount(edge, weight[served], len(_EDGES_DB)))
     return np.append(shares, below), np.repeat(
@@ -51,7 +61,7 @@ def simulate_drops(network: Network, seed: int, drops: range) -> FloatArray:
         np.zeros((2, SUMS, _QUANTITIES)),
     )
     for drop in simulate(network, model, seed, drops, impairments.fractions):
-        header += 1, sum(len(own.weight) for own in drop.links), -model.laws.unit / OCTAVES_A_DB
+        header += 1, sum(len(own.origin) for own in drop.links), -model.laws.unit / OCTAVES_A_DB
         for link, measured in enumerate(drop.links):
             add_drop(sums[link], *_totals(measured, impairments, link))
     return np.append(header, sums)

@@ -159,7 +159,7 @@ def arrange(
 ) -> Nodes:
     """Sort points into rows that make each run of LANES about square. A node's kind starts as its group."""
     count = len(x)
-    side = math.sqrt(size[0] * size[1] * LANES / max(count, 1))
+    side = math.sqrt(size[0] * size[1] * LANES * groups / max(count, 1))
     rows, columns = max(int(size[1] / side + 0.5), 1), max(int(8 * size[0] / side), 1)
     tile, ends = np.empty(count, np.int64), np.zeros(groups * rows * columns + 1, np.int64)
     per_x, per_y = columns / size[0], rows / size[1]

@@ -36,14 +36,14 @@ _IMAGE_KEYS = 0x632BE5AB  # parts a node's images from it and from each other; a
 
 @vector
 def find_partners(
-    laws: Laws, nodes: Nodes, other: int, own: int, box: Box, key: int, found: Int32Array
+    laws: Laws, nodes: Nodes, group: int, other: int, own: int, box: Box, key: int, found: Int32Array
 ) -> tuple[int, int]:
-    """List the nodes of class `other` that nodes of class `own` in `box` may couple with.
+    """List those of a group, of class `other`, that nodes of class `own` in `box` may couple with.
 
     Returns how many are within reach, and how many in all. The rest are images: nodes picked at random, by
     `key`, that stand for those farther out that are in line of sight.
     """
-    group = other % (len(laws.reach) - 1)  # the users are one group of their own nodes
+
     near = find_near(laws.torus, nodes, group, box, laws.search[own, other], found)
     if not laws.has_images:
         return near, near

@@ -90,7 +90,7 @@ class Population:
     def couplings(self, kind: PairKind) -> Couplings:
         """All pairs of one kind that are in reach, with the gains that association saw."""
         x, y = self.users.T.copy()
-        users = settle(self._model.crowd, x, y, self._user_key, self.size)
+        users = settle(self._model.crowd, x, y, self._user_key, self.size, 1)
         first = users if kind == "user_user" else self._cells.sites
         second = self._cells.sites if kind == "bs_bs" else users
         pairs = pairs_in_reach(self._model, first, second, kind)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdcore.montecarlo.general.drop import prepared, simulate
+from fdcore.montecarlo.general.drop import SIGNAL, WEIGHT, prepared, simulate
 from fdcore.montecarlo.general.rates import denominators, impairments_of
 from fdcore.montecarlo.general.window import windowed
 from fdcore.network import FloatArray, Network
@@ -20,7 +20,7 @@ def simulate_drops(network: Network, seed: int, drops: range, places: FloatArray
         network, model, seed, drops, impairments.fractions, np.ascontiguousarray(places, float)
     ):
         for link, measured in enumerate(drop.links):
-            counted = measured.weight > 0
-            rate = counted * np.log1p(measured.signal / denominators(measured, impairments, link)[0])
+            counted = measured.values[WEIGHT] > 0
+            rate = counted * np.log1p(measured.values[SIGNAL] / denominators(measured, impairments, link)[0])
             sums[:, link, measured.origin] += counted, rate, rate**2
     return sums

@@ -7,7 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.jit import kernel
-from fdcore.montecarlo.general.drop import Drop, Measured, prepared, simulate
+from fdcore.montecarlo.general.drop import (
+    CO_SITE_POWER,
+    FROM_CELLS,
+    FROM_USERS,
+    OWN_POWER,
+    SIGNAL,
+    WEIGHT,
+    Drop,
+    Measured,
+    prepared,
+    simulate,
+)
 from fdcore.montecarlo.general.model import Model
 from fdcore.montecarlo.general.window import windowed
 from fdcore.montecarlo.tally import GROUPS, Samples, Variants, empty_tallies, tally_drop
@@ -37,14 +48,15 @@ def impairments_of(variants: Sequence[Network], model: Model) -> Impairments:
 @kernel
 def denominators(measured: Measured, impairments: Impairments, link: int) -> FloatArray:
     """[variant, user]: the denominator of the SINR. Raises ZeroDivisionError where a rate is infinite."""
-    sums, total = measured.interference, np.empty((len(impairments.row), len(measured.weight)))
+    values = measured.values
+    total = np.empty((len(impairments.row), values.shape[1]))
     for variant, row in enumerate(impairments.row):
         epsilon, noise = impairments.epsilon[variant, link], impairments.noise[variant, link]
         co_site, infinite = impairments.co_site[variant], False
         for i in range(total.shape[1]):
-            leaked = epsilon * sums.own_power[i] + co_site * sums.co_site_power[i]
-            both = noise + leaked + sums.from_cells[i] + sums.from_users[row, i]
-            infinite |= (both == 0) & (measured.signal[i] * measured.weight[i] > 0)
+            leaked = epsilon * values[OWN_POWER, i] + co_site * values[CO_SITE_POWER, i]
+            both = noise + leaked + values[FROM_CELLS, i] + values[FROM_USERS + row, i]
+            infinite |= (both == 0) & (values[SIGNAL, i] * values[WEIGHT, i] > 0)
             total[variant, i] = both if both else 1.0
         if infinite:
             raise ZeroDivisionError(
@@ -58,9 +70,15 @@ def _tally(tallies: FloatArray, groups: FloatArray, impairments: Impairments, ti
     """`groups` is [variant, link, total or weight] for this drop's group."""
     count, samples = len(tallies), []
     for link, own in enumerate(drop.links):
-        silent = np.zeros(len(own.weight))
+        silent = np.zeros(len(own.origin))
         samples.append(
-            Samples(own.signal, denominators(own, impairments, link), silent, own.weight, own.serving)
+            Samples(
+                own.values[SIGNAL],
+                denominators(own, impairments, link),
+                silent,
+                own.values[WEIGHT],
+                own.serving,
+            )
         )
     nothing = np.zeros((count, 2))
     variants = Variants(impairments.fractions, np.arange(count), nothing, nothing)

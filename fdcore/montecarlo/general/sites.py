@@ -24,9 +24,15 @@ class Cells(NamedTuple):
     north: Float32Array
 
 
-def draw_layouts(network: Network, window: Window, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
-    """[site, x or y] for all tiers in turn, and how many sites each has."""
-    places = [tier.layout.place(rng, tier.density, window.size) for tier in network.tiers]
+def draw_layouts(
+    network: Network, window: Window, rng: np.random.Generator, levels: FloatArray | None = None
+) -> tuple[FloatArray, IntArray]:
+    """[site, x or y] for all tiers in turn, and how many sites each has. `levels` are `Layout.place`'s."""
+    levels = rng.random(len(network.tiers)) if levels is None else levels
+    places = [
+        tier.layout.place(rng, tier.density, window.size, level)
+        for tier, level in zip(network.tiers, levels.tolist(), strict=True)
+    ]
     return np.concatenate(places), np.array([len(own) for own in places])
 
 

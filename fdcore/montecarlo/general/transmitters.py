@@ -4,11 +4,12 @@ Each user draws a turn for each link, and a cell serves the earliest, which is a
 rounds, and later rounds have later turns. So once no cell is void, further users would change nothing.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.jit import kernel, step
+from fdcore.kernels.jit import kernel, stage, step
 from fdcore.kernels.random import Stream, fork, uniform
 from fdcore.kernels.simd import LANES
 from fdcore.montecarlo.general.antennas import horizon_steering
@@ -19,17 +20,21 @@ from fdcore.montecarlo.general.sites import Cells
 from fdcore.montecarlo.general.users import place_users, settle
 from fdcore.network import BoolArray, FloatArray
 
+SCHEDULES = (
+    4  # independent picks of the uplink users. A typical user meets one, so a drop averages over them.
+)
+
 
 class Picks(NamedTuple):
     """Each cell's earliest users so far."""
 
-    turn: FloatArray  # [link, cell]; infinite while it is void
+    turn: FloatArray  # [cell, each schedule and then the downlink]; infinite while it is void
     beam_v: Float32Array  # [cell]: toward its downlink user
     beam_w: Float32Array
-    x: FloatArray  # [cell]: its uplink user
+    x: FloatArray  # [cell·SCHEDULES + schedule]: its uplink user
     y: FloatArray
     key: Int32Array
-    power: Float32Array
+    power: FloatArray
 
 
 class Transmitters(NamedTuple):
@@ -38,7 +43,7 @@ class Transmitters(NamedTuple):
     radiated: Float32Array
     beam_v: Float32Array
     beam_w: Float32Array
-    users: Nodes  # the scheduled ones
+    users: Nodes  # the scheduled ones, a group for each schedule
     user_cell: Int32Array
     user_power: Float32Array
     user_mark: Float32Array  # a user transmits when this is below ν
@@ -46,77 +51,86 @@ class Transmitters(NamedTuple):
     far_from_users: FloatArray  # at ν = 1
 
 
-@kernel
+@stage
 def _take_turns(picks: Picks, users: Nodes, service: Service, earliest: int, stream: Stream) -> int:
-    """Let a round's users draw their turns; returns how many of the cells' links were void until now."""
+    """Let a round's users draw their turns; returns how many turns were untaken until now."""
     filled = 0
     for user in range(users.total):
-        for link in range(2):
-            cell, turn = service.cell[link, user], earliest + uniform(stream)
-            if cell < 0 or not service.allowed[user] or turn >= picks.turn[link, cell]:
+        chance = uniform(stream)
+        if service.cell[0, user] < 0 or not service.allowed[user]:
+            continue
+        for pick in range(SCHEDULES + 1):
+            cell, turn = service.cell[int(pick < SCHEDULES), user], earliest + chance
+            chance = chance * 512 - math.floor(chance * 512)  # its further bits serve the next turn
+            if turn >= picks.turn[cell, pick]:
                 continue
-            filled += picks.turn[link, cell] == np.inf
-            picks.turn[link, cell] = turn
-            if link == 0:
-                picks.beam_v[cell], picks.beam_w[cell] = service.v[0, user], service.w[0, user]
+            filled += picks.turn[cell, pick] == np.inf
+            picks.turn[cell, pick], at = turn, cell * SCHEDULES + pick
+            if pick < SCHEDULES:
+                picks.x[at], picks.y[at] = users.x[user], users.y[user]
+                picks.key[at], picks.power[at] = users.key[user], service.power[user]
             else:
-                picks.x[cell], picks.y[cell] = users.x[user], users.y[user]
-                picks.key[cell], picks.power[cell] = users.key[user], service.power[user]
+                picks.beam_v[cell], picks.beam_w[cell] = service.v[0, user], service.w[0, user]
     return filled
 
 
 @step
 def choose_transmitters(model: Model, cells: Cells, stream: Stream) -> Transmitters:
     count, marks = len(cells.site), fork(stream)
-    reals = np.zeros((3, count + LANES), np.float32)
+    beams, reals = np.zeros((2, count + LANES), np.float32), np.zeros((3, count * SCHEDULES))
     picks = Picks(
-        turn=np.full((2, count), np.inf),
-        beam_v=reals[0],
-        beam_w=reals[1],
+        turn=np.full((count, SCHEDULES + 1), np.inf),
+        beam_v=beams[0],
+        beam_w=beams[1],
+        x=reals[0],
+        y=reals[1],
         power=reals[2],
-        x=np.empty(count),
-        y=np.empty(count),
-        key=np.empty(count, np.int32),
+        key=np.empty(count * SCHEDULES, np.int32),
     )
-    void, rounds = 2 * count, model.crowd.rounds
+    untaken, rounds = picks.turn.size, model.crowd.rounds
     for number in range(rounds):
-        if void:
+        if untaken:
             users, _ = place_users(model.crowd, model.window, cells.sites, 1 / rounds, stream)
-            void -= _take_turns(picks, users, associate(model, cells, users), number, stream)
+            untaken -= _take_turns(picks, users, associate(model, cells, users), number, stream)
     return _on_the_air(model, cells, picks, marks)
 
 
 @kernel
 def _on_the_air(model: Model, cells: Cells, picks: Picks, stream: Stream) -> Transmitters:
     count, kinds, scheduled = len(cells.site), model.laws.kinds, 0
-    non_void, owner, mark = np.empty((2, count), np.bool_), np.empty(count, np.int64), np.empty(count)
-    reals, by_kind = np.zeros((4, count + LANES), np.float32), np.zeros(kinds)
-    willing, radiated, user_power, user_mark = reals[0], reals[1], reals[2], reals[3]
+    non_void, source = np.empty((2, count), np.bool_), np.empty(len(picks.x), np.int64)
+    reals, by_kind = np.zeros((4, len(picks.x) + LANES), np.float32), np.zeros(kinds)
+    willing, radiated, user_power, user_mark, marks = (
+        reals[0],
+        reals[1],
+        reals[2],
+        reals[3],
+        np.empty(len(source)),
+    )
     for cell, tier in enumerate(cells.tier):
-        non_void[0, cell], non_void[1, cell] = picks.turn[0, cell] < np.inf, picks.turn[1, cell] < np.inf
-        willing[cell], mark[cell] = (
-            model.tiers[tier].power * (uniform(stream) < model.activity),
-            uniform(stream),
+        non_void[0, cell], non_void[1, cell] = (
+            picks.turn[cell, SCHEDULES] < np.inf,
+            picks.turn[cell, 0] < np.inf,
         )
-        radiated[cell] = willing[cell] * non_void[0, cell]
-        pattern = model.antennas.patterns[tier]
+        willing[cell] = model.tiers[tier].power * (uniform(stream) < model.activity)
+        radiated[cell], pattern = willing[cell] * non_void[0, cell], model.antennas.patterns[tier]
         beam = horizon_steering(model.antennas.tables, pattern, picks.beam_v[cell], picks.beam_w[cell])
         by_kind[tier] += radiated[cell] * beam
-        picks.x[scheduled], picks.y[scheduled], picks.key[scheduled] = (
-            picks.x[cell],
-            picks.y[cell],
-            picks.key[cell],
-        )
-        owner[scheduled] = cell
-        scheduled += non_void[1, cell]
-    users = settle(
-        model.crowd, picks.x[:scheduled], picks.y[:scheduled], picks.key[:scheduled], model.window.size
-    )
+        for at in range(cell * SCHEDULES, (cell + 1) * SCHEDULES):  # close the gaps that void cells leave
+            picks.x[scheduled], picks.y[scheduled], picks.key[scheduled] = (
+                picks.x[at],
+                picks.y[at],
+                picks.key[at],
+            )
+            source[scheduled], marks[at] = at, uniform(stream)
+            scheduled += non_void[1, cell]
+    x, y, key = picks.x[:scheduled], picks.y[:scheduled], picks.key[:scheduled]
+    users = settle(model.crowd, x, y, key, model.window.size, np.int64(SCHEDULES))
     user_cell = np.zeros(scheduled + LANES, np.int32)
     for user in range(scheduled):
-        cell = user_cell[user] = owner[users.origin[user]]
-        user_power[user], user_mark[user] = picks.power[cell], mark[cell]
-        by_kind[users.kind[user]] += picks.power[cell] * 2.0 ** users.wall[user]
+        at = source[users.origin[user]]
+        user_cell[user], user_power[user], user_mark[user] = at // SCHEDULES, picks.power[at], marks[at]
+        by_kind[users.kind[user]] += picks.power[at] * 2.0 ** users.wall[user] / SCHEDULES
     far = np.zeros((2, kinds))
     for kind in range(kinds):
         for receiver in range(kinds):

@@ -1,7 +1,8 @@
 """The interference at the cells that receive typical users, each measured as if it were the only one.
 
-A site lists its interferers once, each sector weighs them by its pattern and fading, and each typical user
-sums them through its own beam.
+A site lists its interferers, each sector weighs them by its pattern and fading, and each typical user sums
+them through its own beam. What association did not see (pairs of BSs, fading, who is scheduled) changes
+every few typical users. That is cheap, and averages out much of what a cell's users would share.
 """
 
 from typing import NamedTuple
@@ -28,13 +29,17 @@ from fdcore.montecarlo.general.antennas import horizon_steering, look, sector_ga
 from fdcore.montecarlo.general.association import Service
 from fdcore.montecarlo.general.downlink import Interference, no_interference
 from fdcore.montecarlo.general.model import Model, partner_room
-from fdcore.montecarlo.general.nodes import Float32Array, Int32Array, Nodes, block_of, one_node
+from fdcore.montecarlo.general.nodes import Float32Array, Int32Array, Node, Nodes, block_of, one_node
 from fdcore.montecarlo.general.pairs import Pair, couple, fade, find_partners, law_toward
 from fdcore.montecarlo.general.sites import Cells
-from fdcore.montecarlo.general.transmitters import Transmitters
+from fdcore.montecarlo.general.transmitters import SCHEDULES, Transmitters
 from fdcore.network import FloatArray, IntArray
 
-_SECTOR_KEYS = 0x3C6EF372  # parts the fading of one site's sectors; any odd number far from a draw's would do
+# These part the draws of a site's sectors, and its repeated draws. Any large, unrelated numbers would do.
+_SECTOR_KEYS, _DRAW_KEYS = 0x2545F491, 0x1B873593
+
+
+_USERS_A_DRAW = 4  # typical users of a site that share one draw of its interferers, where there are enough
 
 
 class Interferers(NamedTuple):
@@ -73,36 +78,44 @@ def _list_pair(
 
 @stage
 def _list_interferers(
-    model: Model, cells: Cells, on: Transmitters, site: int, found: Int32Array, listed: Interferers
+    model: Model,
+    cells: Cells,
+    on: Transmitters,
+    site: int,
+    number: int,
+    found: Int32Array,
+    listed: Interferers,
 ) -> tuple[int, int]:
-    """Returns where the users end, and where the cells do."""
-    laws, tables, tiers, receiver = (
+    """The list of draw `number`. Returns where its users end, and where its cells do."""
+    laws, tables, tiers, own = (
         model.laws,
         model.antennas.tables,
         len(model.tiers),
         one_node(cells.sites, site),
     )
-    box, end, users_end = (float(receiver.x), float(receiver.y), 0.0, 0.0), 0, 0
-    for group in range(tiers, -1 if model.activity else tiers - 1, -1):
-        nodes = on.users if group == tiers else cells.sites
-        near, count = find_partners(laws, nodes, group, receiver.kind, box, receiver.key, found)
+    box, end, users_end = (float(own.x), float(own.y), 0.0, 0.0), 0, 0
+    for other in range(tiers, -1 if model.activity else tiers - 1, -1):
+        nodes, group = (on.users, number % SCHEDULES) if other == tiers else (cells.sites, other)
+        key = own.key + (other < tiers) * number * _DRAW_KEYS
+        receiver = Node(own.x, own.y, key, own.kind, own.height, own.depth, own.wall)
+        near, count = find_partners(laws, nodes, group, other, receiver.kind, box, receiver.key, found)
         for i in range(0, count, LANES):
             at, real = load(found, i), lane_numbers() < count - i
             block = block_of(nodes, at)
             pair = couple(
                 laws,
-                law_toward(laws, receiver.kind, block, group),
+                law_toward(laws, receiver.kind, block, other),
                 receiver,
                 block,
                 lane_numbers() + (i - near),
             )
-            if group == tiers:
+            if other == tiers:
                 _list_pair(listed, end, pair, pair.key, lookup(on.user_cell, 0, at), repeat(1.0), real)
                 store(listed.power, end, lookup(on.user_power, 0, at))
                 store(listed.mark, end, lookup(on.user_mark, 0, at))
                 end = users_end = end + LANES
                 continue
-            pattern, first = model.antennas.patterns[group], where(real, lookup(cells.first, 0, at), 0)
+            pattern, first = model.antennas.patterns[other], where(real, lookup(cells.first, 0, at), 0)
             view = look(tables, pattern, 0 - pair.dx, 0 - pair.dy, 0 - pair.fall)
             for sector in range(pattern.sectors):
                 cell = first + sector
@@ -125,14 +138,14 @@ def _list_interferers(
 
 
 @vector
-def _weigh(model: Model, cells: Cells, cell: int, listed: Interferers, end: int) -> None:
+def _weigh(model: Model, cells: Cells, cell: int, salt: int, listed: Interferers, end: int) -> None:
     """The typical user takes the turn of the cell's own user, who then does not interfere."""
     tables, pattern = model.antennas.tables, model.antennas.patterns[cells.tier[cell]]
     sector = cell - cells.first[cells.site[cell]]
     for i in range(0, end, LANES):
         view = look(tables, pattern, load(listed.dx, i), load(listed.dy, i), load(listed.fall, i))
         gain, w = sector_gain(tables, pattern, view, cells.east[cell], cells.north[cell])
-        gain *= fade(model.laws, load(listed.key, i), load(listed.fading_row, i), sector)
+        gain *= fade(model.laws, load(listed.key, i) + salt, load(listed.fading_row, i), sector)
         store(listed.weighed, i, where(load(listed.cell, i) != cell, gain * load(listed.gain, i), 0))
         store(listed.v, i, view.v)
         store(listed.w, i, w)
@@ -215,15 +228,19 @@ def _sum(
     fractions: FloatArray,
     sums: Interference,
 ) -> None:
-    site, ends = -1, (0, 0)
-    for cell in range(len(cells.site)):
-        if start[cell] < start[cell + 1]:
-            if cells.site[cell] != site:
-                site = cells.site[cell]
-                ends = _list_interferers(model, cells, on, site, found, listed)
-            _weigh(model, cells, cell, listed, ends[1])
-            users = order[start[cell] : start[cell + 1]]
-            _measure_cell(model, cells, on, cell, users, service, listed, ends, fractions, sums)
+    most = SCHEDULES * (2 if model.activity else 1)
+    keeps_fading = model.rules[0].fading or model.rules[1].fading
+    for site in range(cells.sites.total):
+        first = cells.first[site]
+        last = first + model.antennas.patterns[cells.tier[first]].sectors
+        draws = min((start[last] - start[first] + _USERS_A_DRAW - 1) // _USERS_A_DRAW, most)
+        for number in range(draws):
+            ends = _list_interferers(model, cells, on, site, number, found, listed)
+            for cell in range(first, last):
+                users = order[start[cell] + number : start[cell + 1] : draws]
+                if len(users):
+                    _weigh(model, cells, cell, 0 if keeps_fading else number * _DRAW_KEYS, listed, ends[1])
+                    _measure_cell(model, cells, on, cell, users, service, listed, ends, fractions, sums)
 
 
 @kernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.fastmath import power
-from fdcore.kernels.jit import inline, kernel
+from fdcore.kernels.jit import inline, kernel, vector
 from fdcore.kernels.random import Stream, below, poisson, uniform
 from fdcore.kernels.simd import LANES, load, minimum, repeat, store, to_floats, where
 from fdcore.kernels.simd_math import as_normal, as_uniform, draw
@@ -24,13 +24,15 @@ from fdcore.network.users import FLOOR_HEIGHT
 EVEN, IN_HOT_SPOT, GIVEN = -1, -2, -3  # where a user was drawn, if not around a site
 
 _ROUND = 40.0  # users for each site that are placed at a time; more follow only while a cell is void
+_LEAST_SAMPLES = 100
 _MOST_AT_ONCE = 100_000  # in a large drop; bounds its memory
 # Typical users for each user of a round, [link]: spread as users are, and around the sites. Uplink samples
 # share their cell's interference, so they are cheaper, and a mean uplink rate needs more of them.
-_SPREAD_SAMPLES, _CLOSE_SAMPLES = (0.5, 1.0), (0.1, 0.6)
+_SPREAD_SAMPLES, _CLOSE_SAMPLES = (0.25, 1.0), (0.03, 0.4)
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_ROOT_TWO = math.sqrt(2)
 _DB_A_METRE_INDOORS = 0.5
-_BUILDING, _FLOOR, _DEPTH, _WALL = 1, 2, 3, 5  # a user's draws; its depth takes two
+_FLOOR, _DEPTH, _WALL = 1, 2, 4  # a user's draws; its depth takes two. Its key itself says if it is indoors.
 
 
 class Buildings(NamedTuple):
@@ -53,7 +55,8 @@ class Crowd(NamedTuple):
     hot_users: float  # in one spot, on average
     hot_radius: float
     rounds: int
-    spread: tuple[float, float]  # [link]: typical users for each user
+    even: tuple[float, float]  # [link]: the density of evenly spread typical users
+    spread: tuple[float, float]  # [link]: typical users for each user of a hot spot
     close: tuple[float, float]  # [link]: typical users around each site
     # [tier]: around a site, r² has a density proportional to 1/(r² + core), from `inner` to `outer`.
     core: FloatArray
@@ -81,8 +84,12 @@ def crowd_of(network: Network, window: Window) -> Crowd:
     inner = np.array([float(own.min_distance) ** 2 for own in network.tiers])
     rises = np.array([own.height - users.height for own in network.tiers])
     core, outer = rises**2 + 1e-5 / sites, inner + 0.1 / sites  # a third of a site's share of the plane
+    spread, density = np.array(_SPREAD_SAMPLES) * samples * sites / users.density, users.density * (1 - share)
+    # A small measured area gets more samples, since the drop around it costs the same.
+    measured = min(math.pi * window.radius**2, window.area)
+    widened = max(min(window.area / measured, 3.0), _LEAST_SAMPLES / (samples * sites * measured))
     return Crowd(
-        density=users.density * (1 - share),
+        density=density,
         height=float(users.height),
         outdoor_kind=len(network.tiers),
         buildings=_buildings(network),
@@ -90,10 +97,8 @@ def crowd_of(network: Network, window: Window) -> Crowd:
         hot_users=share * users.density / network.tiers[tier].density,
         hot_radius=float(hot.radius) if hot else 0.0,
         rounds=math.ceil(users.density / sites / most),
-        spread=(
-            _SPREAD_SAMPLES[0] * samples * sites / users.density,
-            _SPREAD_SAMPLES[1] * samples * sites / users.density,
-        ),
+        even=tuple(spread * density * widened),
+        spread=tuple(spread),
         close=(_CLOSE_SAMPLES[0] * samples, _CLOSE_SAMPLES[1] * samples),
         core=core,
         inner=inner,
@@ -108,16 +113,24 @@ def new_key(stream: Stream) -> np.int32:
 
 
 @kernel
-def settle(crowd: Crowd, x: FloatArray, y: FloatArray, key: Int32Array, size: FloatArray) -> Nodes:
-    """Users at given places, each with the floor, depth and wall that its key gives (TR 38.901, 7.4.3)."""
-    users, buildings = arrange(x, y, key, np.zeros(len(x), np.int64), 1, size), crowd.buildings
+def settle(
+    crowd: Crowd, x: FloatArray, y: FloatArray, key: Int32Array, size: FloatArray, groups: int
+) -> Nodes:
+    """Users at given places, each with the floor, depth and wall that its key gives (TR 38.901, 7.4.3).
+
+    They are dealt to the `groups` in turn.
+    """
+    group = np.zeros(len(x), np.int64)
+    for i in range(len(x) if groups > 1 else 0):
+        group[i] = i % groups
+    users, buildings = arrange(x, y, key, group, groups, size), crowd.buildings
     for i in range(0, users.total + 1, LANES):
         store(users.kind, i, crowd.outdoor_kind)
         store(users.height, i, crowd.height)
         if buildings.share == 0:
             continue
         own = load(users.key, i)
-        building, level, floor = as_uniform(draw(own, _BUILDING)), as_uniform(draw(own, _FLOOR)), repeat(0)
+        building, level, floor = as_uniform(own), as_uniform(draw(own, _FLOOR)), repeat(0)
         indoors, high = building < buildings.share, building < buildings.share * buildings.high_loss
         for lower in buildings.floors:
             floor = where(level > lower, floor + 1, floor)
@@ -166,9 +179,13 @@ def _around(places: Scatter, begin: int, end: int, sites: Nodes, period: FloatAr
 
 @kernel
 def _within(
-    crowd: Crowd, places: Scatter, radius: float, size: FloatArray, stream: Stream
+    crowd: Crowd, places: Scatter, radius: float, stratified: bool, size: FloatArray, stream: Stream
 ) -> tuple[Nodes, IntArray]:
-    """The users at those of the places that lie within `radius`, and their sources by `origin`."""
+    """The users at those of the places that lie within `radius`, and their sources by `origin`.
+
+    If `stratified`, the keys' leading bits step evenly, and so then does the share of users indoors.
+    """
+    start = uniform(stream)
     kept, key = 0, np.empty(len(places.x), np.int32)
     for i in range(len(key)):
         x, y = places.x[i], places.y[i]
@@ -178,8 +195,10 @@ def _within(
             places.source[i],
             new_key(stream),
         )
+        if stratified:
+            key[kept] = (key[kept] & 0xFFFFF) | (int((start + i * _ROOT_TWO) * 4096) << 20)
         kept += x * x + y * y <= radius * radius
-    return settle(crowd, places.x[:kept], places.y[:kept], key[:kept], size), places.source
+    return settle(crowd, places.x[:kept], places.y[:kept], key[:kept], size, np.int64(1)), places.source
 
 
 @kernel
@@ -198,7 +217,7 @@ def place_users(
         places.x[i], places.source[i] = crowd.hot_radius**2 * uniform(stream), first + below(stream, spots)
         _around(places, i, i + 1, sites, window.period, stream)
         places.source[i] = IN_HOT_SPOT
-    return _within(crowd, places, window.extent, size, stream)
+    return _within(crowd, places, window.extent, np.bool_(False), size, stream)
 
 
 @kernel
@@ -209,7 +228,7 @@ def place_typical_users(
     width, height = min(window.size[0], 2 * window.radius), min(window.size[1], 2 * window.radius)
     first = sites.start[crowd.hot_tier * sites.rows]
     spots = sites.start[(crowd.hot_tier + 1) * sites.rows] - first
-    mean_even = crowd.spread[link] * crowd.density * width * height
+    mean_even = crowd.even[link] * width * height
     a_spot, a_site = crowd.spread[link] * crowd.hot_users, crowd.close[link] * (crowd.density > 0)
     shift, start = uniform(stream), uniform(stream)
     even = math.ceil(mean_even - shift)
@@ -232,7 +251,7 @@ def place_typical_users(
             places.x[i] = crowd.inner[tier] + least * max(power(span, step) - 1, 0.0)
     _around(places, even, len(places.x), sites, window.period, stream)
     places.source[even:hot] = IN_HOT_SPOT
-    return _within(crowd, places, window.radius, window.size, stream)
+    return _within(crowd, places, window.radius, np.bool_(True), window.size, stream)
 
 
 @kernel
@@ -241,10 +260,10 @@ def place_at(crowd: Crowd, window: Window, given: FloatArray, stream: Stream) ->
     places = _room(len(given))
     for i in range(len(given)):
         places.x[i], places.y[i], places.source[i] = given[i, 0], given[i, 1], GIVEN
-    return _within(crowd, places, math.inf, window.size, stream)
+    return _within(crowd, places, math.inf, np.bool_(False), window.size, stream)
 
 
-@inline
+@vector
 def sample_weight(crowd: Crowd, link: int, source: int, site: int, tier: int, ground: float) -> float:
     """The users that a sample stands for. `site` serves it from `ground` metres away, or is -1."""
     if source in (IN_HOT_SPOT, GIVEN):
@@ -252,7 +271,7 @@ def sample_weight(crowd: Crowd, link: int, source: int, site: int, tier: int, gr
     close = site >= 0 and ground * ground < crowd.outer[tier]
     if source != EVEN and not (close and source == site):
         return 0.0
-    density = crowd.spread[link] * crowd.density
+    density = crowd.even[link]
     if close:
         density += crowd.close[link] * crowd.crest[tier] / (ground * ground + crowd.core[tier])
     return crowd.density / density

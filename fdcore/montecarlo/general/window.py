@@ -12,6 +12,9 @@ from fdcore.network import BeyondLimitsError, FloatArray, Network
 
 MAX_CELLS = 300_000  # in one drop; keeps a core under 500 MB
 
+STRATA = 4  # see `windows_a_drop`
+
+_FEW_SITES = 100  # in a window; with fewer, their number alone makes much of a drop's scatter
 _LEAST_SITES = 30  # a smaller drop would spend its time on setting up
 _STRETCH = 2e-3  # of a lattice, to fit a torus that another lattice must fit too
 
@@ -91,3 +94,9 @@ def choose_window(
             size, 8 * (size + clearance), float(area.extent), float(area.radius), reach, sight, False
         )
     return Window(size, size, math.inf, math.inf, reach, sight, endless)
+
+
+def windows_a_drop(network: Network, window: Window) -> int:
+    """Where a tier has few sites, a drop is several windows whose numbers of sites balance each other."""
+    few = (tier.layout.count_varies and tier.density * window.area < _FEW_SITES for tier in network.tiers)
+    return STRATA if any(few) else 1
