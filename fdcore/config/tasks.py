@@ -46,6 +46,13 @@ TASKS = {
         outcomes=TRAFFIC_OUTCOMES,
         reads=("scheduling", "montecarlo"),
     ),
+    "file_traffic": Task(
+        DEPLOYMENT_MODEL,
+        FIXED_SLOTS + "F",
+        outcomes=TRAFFIC_OUTCOMES,
+        needs_bandwidth=True,
+        reads=("traffic", "montecarlo"),
+    ),
     "break_even": Task(DEPLOYMENT_MODEL, rates_from="refined", half_duplex_links=("dl",)),
     "link_budget": Task(
         DEPLOYMENT_MODEL, FIXED_SLOTS, needs_finite_sinr=True, reads=("coverage.percentiles", "montecarlo")

@@ -10,6 +10,7 @@ from fdcore.network import LINKS
 from fdcore.report.decoupling import uplink_over_coupled
 from fdcore.report.results import Results, best_method
 from fdcore.report.sources import DUPLEX_SOURCES, SOURCES
+from fdcore.report.traffic import traffic_findings
 from fdcore.report.wording import (
     capital,
     changes,
@@ -194,6 +195,7 @@ def _map(results: Results, frame: pd.DataFrame) -> Iterator[str]:
 
 
 _TELLERS: list[tuple[Table, Teller]] = [
+    (columns.FILE_TRAFFIC, traffic_findings),
     (columns.BREAK_EVEN, _each_case(_break_even)),
     (columns.RATES, _each_case(_rates)),
     (columns.RATES, _accuracy),

@@ -103,3 +103,9 @@ scenarios:
     tasks: [map]
     network: {area: {radius: 100 m, margin: 300 m}}
     map: {pixels: 3, precision: 50%}
+
+  files:
+    tasks: [file_traffic]
+    network: {bandwidth: 10 MHz, frame: DXFBU, max_distance: 300 m, noise: {user: -95 dBm, bs: -99 dBm}}
+    montecarlo: {precision: 50%}
+    traffic: {loads: [{dl: 1 Mbit/s, ul: 0.2 Mbit/s}], file: {dl: 2 kB, ul: 1 kB}, warmup: 5 ms, duration: 20 ms}

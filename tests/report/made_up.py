@@ -111,6 +111,7 @@ def network_queue_rows(scenario):
             for load in loads:
                 served = {"throughput": load[f"arrival_{link}"], "ci95": 0.001, "fd_share": 0.3}
                 delays = {"delay_p50": 2.0, "delay_p95": 20.0, "stable_share": 1 / (1 + load["arrival_dl"])}
+                delays["stable_share_ci95"] = 0.01
                 yield row(columns.NETWORK_QUEUES, **load, link=link, **served, **delays)
             found = loads[0] if link == "dl" else {"policy": policy}
             yield row(columns.NETWORK_CAPACITY, **found, link=link, single_link_ul=0.2, single_link_dl=1.0)

@@ -8,39 +8,32 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import stdtrit
 
-from benchmarks.network_queues import NETWORK, dense_channel, dense_queues, dense_rates, exact_links
+from benchmarks.network_queues import NETWORK, dense_queues, exactly
+from benchmarks.plain_slots import PlainChannel
 from fdcore import analytic
-from fdcore.network import LINKS, Channel, NoFading, PerLink, PowerControl, Receivers, Users
+from fdcore.config import build_network
+from fdcore.montecarlo.general.population import populate
+from fdcore.network import LINKS, Channel, NoFading, PerLink, Receivers, SettingError
 from fdcore.scheduling import POLICIES
 from fdcore.scheduling import network_queues as queues
-from fdcore.scheduling.network_queues import ModeRates, Traffic, simulate_drops, summarise
+from fdcore.scheduling.delays import DELAY_BINS, delay_bin, delay_percentile
+from fdcore.scheduling.network_queues import ModeRates, Traffic, admission, simulate_drops, summarise
+from fdcore.scheduling.network_queues.admission import admit_users
 from fdcore.scheduling.network_queues.arrivals import tabulate_arrivals
-from fdcore.scheduling.network_queues.coupling import couple
-from fdcore.scheduling.network_queues.delays import DELAY_BINS, delay_bin, delay_percentile
-from fdcore.scheduling.network_queues.links import Links, drop_links
-from fdcore.scheduling.network_queues.simulation import run_queues, stability
-from tests.analytic.networks import mixed, reference
+from fdcore.scheduling.network_queues.simulation import full_duplex_table, run_queues, stability
+from tests.cases import reference
+from tests.runs import solved
+from tests.scheduling.traffic_cases import mixed_block, within_errors
 
 RATES = ModeRates.from_rates([analytic.bound(network) for network in ModeRates.networks(NETWORK)])
 SHORT = Traffic("opportunistic", 0.2, 0.6, warmup=50, horizon=100)
-# Laws that differ by tier, association by the very gain, power control, noise and self-interference.
-RICH = replace(
-    mixed("gain", path_loss_exponent=3.2, path_loss_at_1m=100),
-    users=Users(density=4e-5, power=0.2, power_control=PowerControl(target=1e-7, compensation=0.7)),
-    noise=Receivers(user=1e-9, bs=3e-10),
-    self_interference=Receivers(user=1e-8, bs=1e-9),
-)
+# Sectors, steered beams, two fading laws, walls, association by the very gain, power control and noise.
+RICH = build_network(mixed_block("rayleigh", {"rician": 5}, association="droa", max_distance=700))
 
 
 def small_drop(network, count=120):
-    links = exact_links(network, count, np.random.default_rng(1))
-    return links, couple(network, links, np.random.default_rng(2))
-
-
-def within_errors(samples, expected):
-    """Whether the mean lies within the 99.99% interval of `expected`."""
-    error = np.std(samples, axis=0, ddof=1) / math.sqrt(len(samples))
-    return np.all(np.abs(np.mean(samples, axis=0) - expected) <= stdtrit(len(samples) - 1, 0.99995) * error)
+    population = exactly(network, count)
+    return population, full_duplex_table(network, population)
 
 
 @pytest.mark.parametrize("drops", [8, pytest.param(120, marks=pytest.mark.slow)])
@@ -57,25 +50,20 @@ def test_throughputs_match_the_reference(case, drops):
 @pytest.mark.parametrize("policy", POLICIES)
 def test_nats_are_conserved_exactly_on_every_link(policy):
     traffic = Traffic(policy, 0.2, 0.6, packet=0.3, warmup=0, horizon=500)
-    state, tally = run_queues(NETWORK, small_drop(NETWORK)[1], RATES, traffic, np.random.default_rng(1))
-    assert tally.served.sum() > 0
-    np.testing.assert_array_equal(tally.arrived, tally.served + state.backlog)
-    np.testing.assert_array_equal(tally.delays.sum(axis=1), np.floor(tally.served))
+    state, counters = run_queues(*small_drop(NETWORK), RATES, traffic, np.random.default_rng(1))
+    assert counters.served.sum() > 0
+    np.testing.assert_array_equal(counters.arrived, counters.served + state.backlog)
+    np.testing.assert_array_equal(counters.delays.sum(axis=1), np.floor(counters.served))
 
 
 def test_full_duplex_is_stable_where_the_mean_rate_exceeds_the_load():
-    (links, coupling), rng = small_drop(NETWORK, 300), np.random.default_rng(3)
-    dense, traffic = dense_channel(NETWORK, links, rng), Traffic("full_duplex", 0.2, 0.6, horizon=12_000)
-    # Under Rayleigh fading, the mean rate is the integral of P(SINR > t)/(1 + t).
-    cross, steady = dense.cross / dense.signal[:, None], dense.steady.sum(axis=1) / dense.signal
-    step = 0.5
-    rate = sum(
-        step * t / (1 + t) * np.exp(-t * steady - np.log1p(t * cross).sum(axis=1))
-        for t in np.exp(np.arange(-12, 12, step))
-    )
-    ratio = rate / np.repeat([0.2, 0.6], len(links.user))
-    stable = stability(run_queues(NETWORK, coupling, RATES, traffic, rng)[1], traffic)
-    clear = np.abs(ratio - 1) > 0.05
+    (population, table), rng = small_drop(NETWORK, 100), np.random.default_rng(3)
+    dense, every = PlainChannel(NETWORK, population), np.arange(100)
+    rates = np.log1p([np.concatenate(dense.sinr("B", every, every, rng)) for _ in range(500)])
+    ratio, traffic = rates.mean(axis=0) / np.repeat([0.6, 0.2], 100), Traffic("full_duplex", 0.2, 0.6)
+    stable = stability(run_queues(population, table, RATES, traffic, rng)[1], traffic)
+    clear = np.abs(ratio - 1) > 4.5 * rates.std(axis=0) / rates.mean(axis=0) * math.sqrt(1 / 500 + 1 / 4000)
+    assert clear.mean() > 0.7
     assert 0.3 < stable.mean() < 0.9
     np.testing.assert_array_equal(stable[clear], ratio[clear] > 1)
 
@@ -86,30 +74,18 @@ def test_full_duplex_is_stable_where_the_mean_rate_exceeds_the_load():
         *((NETWORK, policy, 0.2) for policy in POLICIES),
         (replace(NETWORK, path_loss_exponent=2.5), "opportunistic", 0.01),
         (replace(NETWORK, association="coupled"), "max_weight", 0.3),
+        (RICH, "opportunistic", 0.3),
     ],
 )
 def test_queues_match_the_dense_simulator(network, policy, load):
-    (links, coupling), rng = small_drop(network, 40), np.random.default_rng(3)
-    dense, traffic = dense_channel(network, links, rng), Traffic(policy, load, 3 * load, 0.5, 10, 40)
+    (population, table), rng = small_drop(network, 40), np.random.default_rng(3)
+    dense, traffic = PlainChannel(network, population), Traffic(policy, load, 3 * load, 0.5, 10, 40)
     gaps = []
     for _ in range(20):
-        throughput, fd_share = dense_queues(network, dense, RATES, traffic, rng)
-        tally = run_queues(network, coupling, RATES, traffic, rng)[1]
-        gap = tally.served * traffic.packet / traffic.horizon - throughput
-        gaps.append([*gap.reshape(2, -1).mean(axis=1), tally.fd_slots[0] / 40 / len(links.user) - fd_share])
-    assert within_errors(gaps, 0)
-
-
-def test_rates_match_the_dense_simulator_with_every_feature_on():
-    """Each side draws the shadowing that association did not see for itself."""
-    links, rng = exact_links(RICH, 80, np.random.default_rng(1)), np.random.default_rng(3)
-    traffic, every = Traffic("full_duplex", 0, 0, warmup=0, horizon=8), np.arange(2 * len(links.user))
-    gaps = []
-    for _ in range(20):
-        dense, coupling = dense_channel(RICH, links, rng), couple(RICH, links, rng)
-        expected = np.mean([dense_rates(RICH, dense, every, rng) for _ in range(8)], axis=0)
-        offered = run_queues(RICH, coupling, RATES, traffic, rng)[1].offered / 8
-        gaps.append((offered - expected).reshape(2, -1).mean(axis=1))
+        throughput, fd_share = dense_queues(dense, RATES, traffic, rng)
+        counters = run_queues(population, table, RATES, traffic, rng)[1]
+        gap = counters.served.reshape(2, -1) * traffic.packet / traffic.horizon - throughput
+        gaps.append([*gap.mean(axis=1), counters.fd_slots.mean() / 40 - fd_share])
     assert within_errors(gaps, 0)
 
 
@@ -122,11 +98,10 @@ def test_a_larger_drop_changes_no_throughput_where_the_far_field_decays_slowly()
 
     def throughputs(count, drops):
         rng, found = np.random.default_rng(count), []
-        for _ in range(drops):
-            coupling = couple(network, drop_links(network, rng, count), rng)
-            found.append(
-                run_queues(network, coupling, RATES, traffic, rng)[1].served.reshape(2, -1).mean(axis=1)
-            )
+        for number in range(drops):
+            population = admit_users(network, count, number, count)
+            counters = run_queues(population, full_duplex_table(network, population), RATES, traffic, rng)[1]
+            found.append(counters.served.reshape(2, -1).mean(axis=1))
         return np.mean(found, axis=0), np.var(found, axis=0, ddof=1) / drops
 
     (usual, usual_variance), (large, large_variance) = throughputs(400, 100), throughputs(1600, 25)
@@ -135,25 +110,50 @@ def test_a_larger_drop_changes_no_throughput_where_the_far_field_decays_slowly()
 
 @pytest.mark.parametrize(("service", "load"), [(1, 0.7), (3, 0.2)])
 def test_a_lone_link_has_the_delay_of_the_slotted_md1_queue(service, load):
-    network = replace(NETWORK, channel=Channel(NoFading()), noise=Receivers(user=1e-9, bs=1e-9))
-    rng, drop = np.random.default_rng(1), drop_links(network, np.random.default_rng(1))
-    lone = Links(replace(drop.population, side=1e9), drop.user[:1], drop.downlink_bs[:1], drop.uplink_bs[:1])
-    user, station, _ = lone.places
-    power = network.powers[drop.population.tier[lone.downlink_bs[0]]]
-    packet = service * math.log1p(power * np.linalg.norm(user - station) ** -4 / 1e-9)
-    traffic = Traffic("half_duplex", 0, load * packet, packet * (1 - 1e-9), 200, 5000)
-    tallies = [run_queues(network, couple(network, lone, rng), RATES, traffic, rng)[1] for _ in range(16)]
+    noise = Receivers(user=1e-9, bs=1e-9)
+    network = replace(NETWORK, channel=Channel(NoFading()), noise=noise, max_distance=1000)
+    rng, lone = np.random.default_rng(1), admit_users(network, 1, 0).subset(np.array([0]))
+    [cell], table = lone.serving.downlink, full_duplex_table(network, lone)
+    gap = np.abs(lone.users[0] - lone.sites[lone.cell_site[cell]])
+    distance = np.linalg.norm(np.minimum(gap, lone.size - gap))
+    packet = service * math.log1p(network.powers[lone.cell_tier[cell]] * distance**-4 / 1e-9)
+    traffic = Traffic("half_duplex", 0, load * packet * (1 - 1e-3), packet * (1 - 1e-3), 200, 5000)
+    runs = [run_queues(lone, table, RATES, traffic, rng)[1] for _ in range(16)]
     busy = load * service
     assert within_errors(
-        [t.delay[1] / t.delays[1].sum() for t in tallies], service * (1 + busy / (2 * (1 - busy)))
+        [run.delay[0] / run.delays[0].sum() for run in runs], service * (1 + busy / (2 * (1 - busy)))
     )
 
 
-def test_links_fill_one_resource_block():
-    links = drop_links(NETWORK, np.random.default_rng(1))
-    serving = links.population.serving
-    assert len(set(links.downlink_bs)) == len(set(links.uplink_bs)) == len(links.user)
-    assert np.all(np.isin(serving.downlink, links.downlink_bs) | np.isin(serving.uplink, links.uplink_bs))
+def test_admitted_users_fill_one_resource_block():
+    downlink, uplink = admit_users(NETWORK, 1, 0).serving
+    everyone = populate(NETWORK, 1, 0, admission._sites(NETWORK, admission.USERS_A_DROP)).serving
+    assert len(set(downlink)) == len(set(uplink)) == len(downlink)
+    assert np.all(np.isin(everyone.downlink, downlink) | np.isin(everyone.uplink, uplink))
+
+
+def test_only_users_within_an_area_s_radius_are_measured():
+    network = build_network(mixed_block(area={"radius": 300, "margin": 500}))
+    rows = queues.map_drop(network, RATES, SHORT, 1)
+    assert 0 < len(rows) < len(admit_users(network, 1, 0).users) / 3
+    assert np.hypot(rows[:, 0], rows[:, 1]).max() <= 300
+    summary = summarise(simulate_drops(network, RATES, SHORT, 1, range(1)))
+    assert summary.uplink.stable_share == pytest.approx(rows[:, 7].mean())
+
+
+def test_a_run_goes_on_until_the_stable_share_is_precise_too(tmp_path):
+    """At this load throughput is precise after the first drops, and the stable share is not."""
+    network = {"tiers": {"only": {"density": 30, "power": 1}}, "users": {"density": 100, "power": 0.2}}
+    scheduling = {"policies": ["full_duplex"], "arrivals": [{"ul": 0, "dl": 1}], "warmup": 0, "horizon": 40}
+    [first] = (
+        solved(tmp_path, network, {"precision": "1.5%"}, tasks=["network_queues"], scheduling=scheduling)[
+            "network_queues"
+        ]
+        .query("link == 'dl'")
+        .itertuples()
+    )
+    assert first.converged
+    assert first.stable_share_ci95 <= 0.015
 
 
 def test_sums_add_across_calls():
@@ -229,6 +229,10 @@ def test_default_loads_rise_along_one_ray():
 def test_bad_input_names_its_remedy():
     with pytest.raises(ValueError, match="leave it at 1"):
         simulate_drops(replace(NETWORK, fd_fraction=0.5), RATES, SHORT, 1, range(1))
+    with pytest.raises(SettingError, match="duplex"):
+        simulate_drops(
+            replace(NETWORK, users=replace(NETWORK.users, duplex="half")), RATES, SHORT, 1, range(1)
+        )
     with pytest.raises(ValueError, match="enlarge the packet"):
         Traffic("half_duplex", 1, 1, packet=1e-20)
     with pytest.raises(ValueError, match="horizon 0"):

@@ -130,7 +130,7 @@ def stable_inside_sup(evidence: Evidence) -> Claim:
         share = float(margins.gt(0).mean())
         single += [Check(name(policy), share, margin, 0, results.scenario.name) for margin in margins]
     network = [
-        Reading(row["stable_share"], 0, results.scenario.name, row["converged"]).above(
+        Reading(row["stable_share"], row["stable_share_ci95"], results.scenario.name, row["converged"]).above(
             _MOST_LINKS, f"{name(policy)}, {name(row['link'])}"
         )
         for results, policy, rows in _promised_loads(evidence, NETWORK_QUEUES)

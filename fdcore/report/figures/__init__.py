@@ -7,6 +7,7 @@ from fdcore.report.chart import Chart
 from fdcore.report.figures import (
     break_even,
     drop,
+    file_traffic,
     link_budget,
     link_queues,
     network_queues,
@@ -24,6 +25,9 @@ Maker = Callable[[Results], Iterator[Chart]]
 # Each maker with the table that it cannot do without, in the page's order.
 _AUTOMATIC: dict[Maker, Table] = {
     drop.drop: columns.DROP_STATIONS,
+    file_traffic.against_load: columns.FILE_TRAFFIC,
+    file_traffic.distribution: columns.USER_THROUGHPUTS,
+    file_traffic.case_ratios: columns.FILE_TRAFFIC_RATIOS,
     rates.mean_rates: columns.RATES,
     rates.case_ratios: columns.RATE_RATIOS,
     rate_map.rate_maps: columns.MAP,

@@ -8,14 +8,15 @@ import numpy as np
 from fdcore.kernels.jit import kernel
 from fdcore.kernels.random import Stream, exponential, new_stream
 from fdcore.network import FloatArray, IntArray
-from fdcore.scheduling.mode_choice import DL, UL, choose_mode, mode_table
+from fdcore.scheduling.axes import DL, UL
+from fdcore.scheduling.mode_choice import choose_mode, mode_table
 from fdcore.scheduling.policies import Mode, Policy
 
 _FULL = int(Mode.FULL)
 
 
 class History(NamedTuple):
-    """Totals since time 0, with a row for each stop and a column (ul, dl)."""
+    """Totals since time 0, each of shape [stop, link]."""
 
     arrived: FloatArray  # packets
     served: FloatArray  # packets, with the part of the one in service
@@ -37,8 +38,8 @@ def run_queues(
     history = History._make([*np.zeros((5, len(stops), 2)), np.zeros(len(stops))])
     with np.errstate(divide="ignore", over="ignore"):
         gaps = 1 / loads
-    streams = new_stream(rng), new_stream(rng)
-    _run(mode_table(policy), speeds, gaps, initial, stops, streams, history)
+    uplink, downlink = new_stream(rng), new_stream(rng)  # stored results rest on this order
+    _run(mode_table(policy), speeds, gaps, initial, stops, (downlink, uplink), history)
     return history
 
 
@@ -54,9 +55,9 @@ def _run(
 ) -> None:
     # Service is first in, first out, so a copy of the arrivals' stream that advances with each completion
     # gives that packet's arrival time again, and no packet is stored.
-    arrivals = np.array([streams[UL][0], streams[DL][0]]).reshape(2, 1)
+    arrivals = np.array([streams[DL][0], streams[UL][0]]).reshape(2, 1)
     replays = arrivals.copy()
-    next_arrival = np.array([gaps[link] * exponential(arrivals[link]) for link in (UL, DL)])
+    next_arrival = np.array([gaps[link] * exponential(arrivals[link]) for link in (DL, UL)])
     paces = 1 / speeds
     arrived, completed, delay, born = np.zeros(2), np.zeros(2), np.zeros(2), np.zeros(2)
     waiting, emptied = initial.copy(), np.zeros(2)
@@ -64,9 +65,9 @@ def _run(
     now = fd_time = 0.0
     for row, stop in enumerate(stops):
         while True:
-            mode = choose_mode(table, speeds, waiting[UL] - 1 + left[UL], waiting[DL] - 1 + left[DL])
+            mode = choose_mode(table, speeds, waiting[DL] - 1 + left[DL], waiting[UL] - 1 + left[UL])
             step, event, completes = math.inf, UL, False
-            for link in range(2):
+            for link in (UL, DL):  # the uplink's event comes first on a tie
                 if next_arrival[link] - now < step:
                     step, event, completes = next_arrival[link] - now, link, False
                 if waiting[link] > 0 and left[link] * paces[mode, link] < step:

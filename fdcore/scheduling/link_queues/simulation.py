@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 
 from fdcore.network import BoolArray, FloatArray, PerLink
-from fdcore.scheduling.link_queues.events import run_queues
-from fdcore.scheduling.mode_choice import DL, UL
+from fdcore.scheduling.axes import DL, UL
+from fdcore.scheduling.link_queues.events import History, run_queues
+from fdcore.scheduling.mode_choice import service_rates
 from fdcore.scheduling.policies import Policy, policy_named
 from fdcore.scheduling.rates import ModeRates, check_traffic
 
@@ -39,23 +40,24 @@ class LinkRun:
 def simulate(policy: str, rates: ModeRates, ul: float, dl: float, packet: float, seed: int) -> LinkRun:
     """Poisson packets of `packet` nats, at loads `ul` and `dl` in nats/s/Hz, from empty queues."""
     check_traffic(ul, dl, packet)
-    rule, loads = policy_named(policy), np.array([ul, dl], dtype=np.float64)
-    rng = np.random.default_rng(seed)
+    rule, loads = policy_named(policy), np.array([dl, ul], dtype=np.float64)
+    mode_rates, rng = service_rates(rates), np.random.default_rng(seed)
     # Time runs in units of `packet`, so that a rate in nats is also one in packets.
     times = np.linspace(0, _duration(loads), TRACE_ROWS)
-    history = run_queues(rule, rates.by_mode, loads, np.zeros(2), times, rng)
-    verdict, growing = _test_drift(rule, rates.by_mode, loads, rng)
+    history = run_queues(rule, mode_rates, loads, np.zeros(2), times, rng)
+    verdict, growing = _test_drift(rule, mode_rates, loads, rng)
 
-    _, served, completed, delay, _, fd_time = (totals[-1] - totals[_WARMUP_ROWS] for totals in history)
+    measured = History._make(totals[-1] - totals[_WARMUP_ROWS] for totals in history)
     span = times[-1] - times[_WARMUP_ROWS]
-    throughput = served / span
-    mean_delay = np.where(growing | (completed == 0), math.nan, packet * delay / np.maximum(completed, 1))
+    throughput, completed = measured.served / span, measured.completed
+    delay = np.where(growing | (completed == 0), math.nan, packet * measured.delay / np.maximum(completed, 1))
+    backlog = np.maximum(history.arrived - history.served, 0)
     return LinkRun(
         verdict,
         PerLink(float(throughput[DL]), float(throughput[UL])),
-        PerLink(float(mean_delay[DL]), float(mean_delay[UL])),
-        min(float(fd_time / span), 1.0),
-        packet * np.column_stack([times, np.maximum(history.arrived - history.served, 0)]),
+        PerLink(float(delay[DL]), float(delay[UL])),
+        min(float(measured.fd_time / span), 1.0),
+        packet * np.column_stack([times, backlog[:, UL], backlog[:, DL]]),
     )
 
 

@@ -1,4 +1,4 @@
-"""Queues that interfere: every link of a drop, slot by slot."""
+"""Queues that interfere: those of every admitted user of a drop, slot by slot. See docs/queues.md."""
 
 from fdcore.scheduling.network_queues.loads import DEFAULT_LOADS, default_loads, supported_load
 from fdcore.scheduling.network_queues.simulation import Traffic, map_drop, seconds_a_drop, simulate_drops

@@ -12,7 +12,7 @@ _ENTRIES = 1024
 
 
 def tabulate_arrivals(means: FloatArray) -> FloatArray:
-    """Walker's alias tables, [direction, entry]: the chance of a first count, that count, and a second.
+    """Walker's alias tables, [link, entry]: the chance of a first count, that count, and a second.
 
     Exact up to a mean of 3,000. Beyond it a count stands for a short run of counts, as its middle.
     """
@@ -42,8 +42,8 @@ def _pair_up(heights: list[float]) -> tuple[list[float], list[int]]:
 
 
 @inline
-def count_arrivals(arrivals: FloatArray, direction: int, draw: float) -> float:
+def count_arrivals(arrivals: FloatArray, link: int, draw: float) -> float:
     """The packets of one slot, for a uniform `draw`."""
     entry = np.uint64(draw * _ENTRIES)
-    second = draw * _ENTRIES - entry >= arrivals[direction, entry, 0]
-    return float(arrivals[direction, entry, 1 + second])
+    second = draw * _ENTRIES - entry >= arrivals[link, entry, 0]
+    return float(arrivals[link, entry, 1 + second])

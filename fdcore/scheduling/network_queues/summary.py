@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdcore.montecarlo.statistics import SUMS, add_drop, ratio_estimate, share_estimate
-from fdcore.network import Estimate, FloatArray, PerLink
-from fdcore.scheduling.mode_choice import DL, UL
-from fdcore.scheduling.network_queues.delays import DELAY_BINS, delay_percentile
-from fdcore.scheduling.network_queues.slots import Tally
+from fdcore.network import BoolArray, Estimate, FloatArray, PerLink
+from fdcore.scheduling.axes import DL, UL
+from fdcore.scheduling.delays import DELAY_BINS, delay_percentile
+from fdcore.scheduling.network_queues.slots import PacketCounters
 
 _RATIOS = _THROUGHPUT, _STABLE_SHARE, _MEAN_DELAY, _FD_SHARE = range(4)
 _SUMS_SIZE = SUMS * 2 * len(_RATIOS)
@@ -18,10 +18,10 @@ TOTAL_SIZE = 1 + _SUMS_SIZE + 2 * DELAY_BINS
 
 @dataclass(frozen=True)
 class LinkSummary:
-    """Delays are in slots, over the packets of stable links, and NaN if there are none."""
+    """Delays are in slots, over the packets of stable queues, and NaN if there are none."""
 
-    throughput: Estimate  # nats a link and slot
-    stable_share: float  # NaN if no link met a packet
+    throughput: Estimate  # nats a user and slot
+    stable_share: float  # NaN if no queue met a packet
     delay_p50: float
     delay_p95: float
     delay_mean: float
@@ -30,23 +30,25 @@ class LinkSummary:
 
 @dataclass(frozen=True)
 class Summary(PerLink[LinkSummary]):
-    fd_share: float  # of link-slots: the ν that the traffic produces
+    fd_share: float  # of users' slots: the ν that the traffic produces
     drops: int
 
 
-def drop_total(tally: Tally, stability: FloatArray, packet: float, horizon: int) -> FloatArray:
-    """The count of drops, the sums behind each ratio, and each direction's histogram of delays."""
-    links, stable = len(stability) // 2, stability == 1
+def drop_total(
+    counters: PacketCounters, stability: FloatArray, measured: BoolArray, packet: float, horizon: int
+) -> FloatArray:
+    """The count of drops, the sums behind each ratio, and each link's histogram of delays."""
+    users, stable = [measured.sum()] * 2, stability == 1
 
-    def by_direction(values: FloatArray) -> FloatArray:
-        return np.asarray(values.reshape(2, links, *values.shape[1:]).sum(axis=1))
+    def by_link(values: FloatArray) -> FloatArray:
+        return np.asarray(values.reshape(2, len(measured), *values.shape[1:])[:, measured].sum(axis=1))
 
-    delays = by_direction(tally.delays * stable[:, None])
+    delays = by_link(counters.delays * stable[:, None])
     ratios = [
-        (by_direction(tally.served) * packet / horizon, [links] * 2),
-        (by_direction(1.0 * stable), by_direction(1.0 * np.isfinite(stability))),
-        (by_direction(tally.delay * stable), delays.sum(axis=1)),
-        ([tally.fd_slots[0] / horizon] * 2, [links] * 2),
+        (by_link(counters.served) * packet / horizon, users),
+        (by_link(1.0 * stable), by_link(1.0 * np.isfinite(stability))),
+        (by_link(counters.delay * stable), delays.sum(axis=1)),
+        ([counters.fd_slots[measured].sum() / horizon] * 2, users),
     ]
     totals, weights = np.array(ratios, dtype=np.float64).transpose(1, 0, 2)
     sums = np.zeros((SUMS, totals.size))
@@ -64,14 +66,14 @@ def summarise(total: FloatArray) -> Summary:
     if drops < 2:
         ci95 = np.full_like(ci95, math.inf)
 
-    def link(direction: int) -> LinkSummary:
+    def summary(link: int) -> LinkSummary:
         return LinkSummary(
-            throughput=Estimate(float(mean[_THROUGHPUT, direction]), float(ci95[_THROUGHPUT, direction])),
-            stable_share=float(mean[_STABLE_SHARE, direction]),
-            delay_p50=delay_percentile(delays[direction], 50),
-            delay_p95=delay_percentile(delays[direction], 95),
-            delay_mean=float(mean[_MEAN_DELAY, direction]),
-            stable_share_ci95=float(ci95[_STABLE_SHARE, direction]),
+            throughput=Estimate(float(mean[_THROUGHPUT, link]), float(ci95[_THROUGHPUT, link])),
+            stable_share=float(mean[_STABLE_SHARE, link]),
+            delay_p50=delay_percentile(delays[link], 50),
+            delay_p95=delay_percentile(delays[link], 95),
+            delay_mean=float(mean[_MEAN_DELAY, link]),
+            stable_share_ci95=float(ci95[_STABLE_SHARE, link]),
         )
 
-    return Summary(link(DL), link(UL), float(mean[_FD_SHARE, DL]), drops)
+    return Summary(summary(DL), summary(UL), float(mean[_FD_SHARE, DL]), drops)

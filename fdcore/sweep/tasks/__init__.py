@@ -2,6 +2,7 @@
 
 from fdcore.sweep.tasks.base import Task
 from fdcore.sweep.tasks.drop import DrawnDrop
+from fdcore.sweep.tasks.file_traffic import FileTrafficTask
 from fdcore.sweep.tasks.link_budget import LinkBudgets
 from fdcore.sweep.tasks.link_queues import LinkQueues
 from fdcore.sweep.tasks.network_queues import NetworkQueues
@@ -20,5 +21,6 @@ TASKS: dict[str, Task] = {
         BreakEven(),
         LinkQueues(),
         NetworkQueues(),
+        FileTrafficTask(),
     )
 }

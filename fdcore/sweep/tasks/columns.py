@@ -207,6 +207,43 @@ NETWORK_MAP = Table(
     "map_",
     "mapped_link",
 )
+_LOAD_LINK = {"load_dl_mbps": "Mbit/s", "load_ul_mbps": "Mbit/s", "link": TEXT}
+_STATISTICS = ("mean", "p5", "p50", "p95")
+_MEASURES = {
+    **{f"{statistic}_mbps": "Mbit/s" for statistic in _STATISTICS},
+    **dict.fromkeys(("delay_mean_ms", "delay_p50_ms", "delay_p95_ms"), "ms"),
+    **dict.fromkeys(("completed_share", "utilisation"), NUMBER),
+}
+FILE_TRAFFIC = Table(
+    "file_traffic",
+    {
+        **_LOAD_LINK,
+        **_MEASURES,
+        "converged": FLAG,
+        **{f"{measure}_ci95": unit for measure, unit in _MEASURES.items()},
+    },
+    ("link",),
+    "traffic_",
+    "offered_load",
+)
+FILE_TRAFFIC_RATIOS = Table(
+    "file_traffic_ratios",
+    {
+        **_LOAD_LINK,
+        **{f"{statistic}_ratio{end}": NUMBER for statistic in _STATISTICS for end in ("", "_ci95")},
+        "converged": FLAG,
+    },
+    ("link",),
+    "traffic_ratios_",
+    "offered_load",
+)
+USER_THROUGHPUTS = Table(
+    "user_throughputs",
+    {**_LOAD_LINK, "user_percentile": "%", "mbps": "Mbit/s", "mbps_ci95": "Mbit/s", "converged": FLAG},
+    ("link", "user_percentile"),
+    "user_throughput_",
+    "offered_load",
+)
 DROP_STATIONS = Table(
     "drop_stations",
     {

@@ -8,25 +8,29 @@ from itertools import groupby
 import numpy as np
 
 from fdcore.montecarlo.batches import Schedule
-from fdcore.network import LINKS, FloatArray
-from fdcore.network.identity import canonical, drop_seed, rounded
+from fdcore.network import LINKS, Estimate, FloatArray
+from fdcore.network.identity import canonical, rounded
 from fdcore.scheduling import network_queues
 from fdcore.scheduling.link_queues import predicted
 from fdcore.scheduling.network_queues import ModeRates, Summary, Traffic
-from fdcore.scheduling.network_queues.links import expected_links
+from fdcore.scheduling.network_queues.admission import admitted_size
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing
 from fdcore.sweep.tasks.columns import NETWORK_CAPACITY, NETWORK_MAP, NETWORK_QUEUES
 from fdcore.sweep.tasks.link_queues import asked_loads, region_rows, resolve_load
 from fdcore.sweep.tasks.rates import BuiltOnRates, needed_rates
+from fdcore.sweep.tasks.revisions import Revision
 from fdcore.sweep.tasks.units import Unit
 
 _SCHEDULE = Schedule(smallest=3, largest=8)
 
 
 class NetworkQueues(BuiltOnRates):
-    """A sample is one link in one slot. A unit without a goal is a map."""
+    """A sample is one user in one slot. A unit without a goal is a map."""
 
     name = "network_queues"
+    revisions = (
+        Revision("its drops now come from the general simulator, with one gain for each pair of nodes"),
+    )
     stage = "scheduling"
     threaded = True
     schedule = _SCHEDULE
@@ -47,8 +51,8 @@ class NetworkQueues(BuiltOnRates):
 
     def seconds(self, group: Sequence[Unit]) -> float:
         (policy, _, _, *lengths), goal = group[0].settings, group[0].goal
-        # A drop's throughput scatters by about 1.5%.
-        drops = max((0.03 / max(goal.precision, 3 * goal.floor)) ** 2, 6) if goal else 1
+        # A drop's stable share scatters by up to 0.025, and its throughput by less.
+        drops = max((0.05 / max(goal.precision, 3 * goal.floor)) ** 2, 6) if goal else 1
         each = network_queues.seconds_a_drop(group[0].network, Traffic(policy, 0, 0, *lengths))
         return len(group) * drops * each
 
@@ -63,15 +67,20 @@ class NetworkQueues(BuiltOnRates):
 
     def _record(self, unit: Unit, batch: int, rates: ModeRates) -> FloatArray:
         network, traffic, drops = canonical(unit.network), self._traffic(unit, rates), _SCHEDULE.drops(batch)
-        seed = drop_seed(network, unit.seed or 0)
+        seed = unit.seed or 0
         if unit.goal is None:
             return np.append(0, network_queues.map_drop(network, rates, traffic, seed))
-        samples = len(drops) * round(expected_links(network)) * traffic.horizon
+        samples = len(drops) * round(admitted_size(network).users) * traffic.horizon
         return np.append(samples, network_queues.simulate_drops(network, rates, traffic, seed, drops))
 
     def standing(self, total: FloatArray) -> Standing:
+        """The precision is relative for a throughput, and a part of the whole for a stable share."""
         summary = network_queues.summarise(total[1:])
-        return Standing([link.throughput for link in summary], summary.drops, int(total[0]))
+        estimates = [
+            Estimate(0.0, math.inf) if math.isnan(x.throughput.mean) else x.throughput for x in summary
+        ]
+        estimates += [Estimate(1.0, x.stable_share_ci95) for x in summary if not math.isnan(x.stable_share)]
+        return Standing(estimates, summary.drops, int(total[0]))
 
     def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
         rates = ModeRates.from_rates(needed_rates(units[0], record))

@@ -1,0 +1,74 @@
+"""What the tables of task `file_traffic` say, in words: which case wins, and by how much."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fdcore.network import LINKS
+from fdcore.report.results import Results
+from fdcore.report.wording import changes, count, estimate, listing, name, number, span
+from fdcore.sweep.tasks.columns import FILE_TRAFFIC_RATIOS
+
+LOADS = ["load_dl_mbps", "load_ul_mbps"]
+_STATISTICS = {"mean": "mean throughput", "p5": "5th percentile"}
+
+
+def load_text(downlink: float, uplink: float) -> str:
+    return f"{number(downlink)} down, {number(uplink)} up Mbit/s"
+
+
+def traffic_findings(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    """A sentence for each link, at the lowest and at the highest load."""
+    if FILE_TRAFFIC_RATIOS in results:
+        frame = frame.merge(
+            results[FILE_TRAFFIC_RATIOS].drop_duplicates(["point", *LOADS, "link"]),
+            on=["point", *LOADS, "link"],
+            suffixes=("", "_too"),
+        )
+    loads = sorted(set(frame[LOADS].itertuples(index=False, name=None)), key=sum)
+    ends = (
+        {"": loads[0]}
+        if len(loads) == 1
+        else {"the lowest load, ": loads[0], "the highest load, ": loads[-1]}
+    )
+    tell = _winner if len(results.scenario.cases) > 1 else _level
+    for label, (downlink, uplink) in ends.items():
+        at_load = frame[(frame[LOADS] == (downlink, uplink)).all(axis=1) & frame["mean_mbps"].notna()]
+        where = f"At {label}{number(downlink)} Mbit/s down and {number(uplink)} up for each user"
+        for link in LINKS:
+            if len(rows := at_load[at_load["link"] == link]):
+                parts = [tell(results, rows, statistic) for statistic in _STATISTICS]
+                yield f"{where}, in the {name(link)}: {'; '.join(parts)}."
+
+
+def _level(results: Results, rows: pd.DataFrame, statistic: str) -> str:
+    return f"the {_STATISTICS[statistic]} is {span(rows[f'{statistic}_mbps'])} Mbit/s"
+
+
+def _winner(results: Results, rows: pd.DataFrame, statistic: str) -> str:
+    """The best case at each combination of swept values, against the first case."""
+    first, what, mbps = results.scenario.cases[0], _STATISTICS[statistic], f"{statistic}_mbps"
+    setting = rows["point"] % (results.scenario.size // len(results.scenario.cases))
+    if (others := rows[rows["case"] != first]).empty:
+        return _level(results, rows, statistic)
+    rivals = others.loc[others[mbps].groupby(setting).idxmax()]
+    ratio, width = rivals[f"{statistic}_ratio"], rivals[f"{statistic}_ratio_ci95"]
+    # Where the first case carries nothing there is no ratio, and any throughput beats it.
+    ahead, behind = (ratio - width > 1) | (ratio.isna() & (rivals[mbps] > 0)), ratio + width < 1
+    if len(rivals) == 1:
+        rival, against = rivals.iloc[0], f"{estimate(ratio.iloc[0], width.iloc[0])} times"
+        if ratio.isna().all():
+            return f"{first} has no {what}, and the best is {number(rival[mbps])} Mbit/s ({rival['case']})"
+        if ahead.all():
+            return f"{rival['case']} has the best {what}, {number(rival[mbps])} Mbit/s or {against} that of {first}"
+        if behind.all():
+            best = number(rows[mbps].max())
+            return f"{first} has the best {what}, {best} Mbit/s, and {rival['case']} comes next with {against} that"
+        return f"no case clearly beats the {what} of {first} ({rival['case']} has {against} that)"
+    winners = rivals["case"].where(ahead, first).where(ahead | behind, "no clear winner")
+    parts = [
+        f"{case} at {len(own):,}"
+        + (f" ({changes(own - 1)} against {first})" if ahead[own.index].all() and own.notna().any() else "")
+        for case, own in ratio.groupby(winners, sort=False)
+    ]
+    return f"of {count(len(rivals), 'swept setting')}, the best {what} goes to {listing(parts)}"
