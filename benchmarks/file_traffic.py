@@ -29,7 +29,7 @@ def least_seconds(work):
 
 def utilisation(drop, traffic):
     """The share of the frame's offer of time and band that the cells use, over both links."""
-    used = run_drop(drop, traffic, [1])[1].band_used.sum() / drop.table.index.cells / traffic.measured_slots
+    used = run_drop(drop, traffic, [1])[1].band_used.sum() / drop.table.queues.cells / traffic.measured_slots
     frame = drop.frame
     return used / np.where(frame.dynamic, 1, frame.band.sum(axis=1)).mean()
 
@@ -62,8 +62,8 @@ def growth(network, traffic):
         drop = prepare_drop(network, 1, 0, sites)
         setting_up = least_seconds(lambda sites=sites: prepare_drop(network, 1, 0, sites))
         running = least_seconds(lambda drop=drop: run_drop(drop, traffic, [1]))
-        costs[drop.table.index.cells] = setting_up + running
-        print(f"{drop.table.index.cells:>5} sectors: {setting_up:.3f} s to set up, {running:.3f} s to run")
+        costs[drop.table.queues.cells] = setting_up + running
+        print(f"{drop.table.queues.cells:>5} sectors: {setting_up:.3f} s to set up, {running:.3f} s to run")
     (few, cheap), *_, (many, dear) = costs.items()
     power = np.log(dear / cheap) / np.log(many / few)
     return verdict(

@@ -37,7 +37,7 @@ def network_of(frame="XDFUB", duplex="half", fading=("rayleigh",), **changes):
 
 def arrivals_of(drop, traffic, seed):
     """[slot, link, user]: the files that `run_drop` gets with this seed."""
-    users, slots = drop.table.index.users, traffic.warmup_slots + traffic.measured_slots
+    users, slots = drop.table.queues.users, traffic.warmup_slots + traffic.measured_slots
     streams = np.random.default_rng(seed).bit_generator.random_raw(2 * users).reshape(2, users, 1)
     arrivals = np.zeros((slots, 2, users), int)
     for link, user in np.ndindex(2, users):

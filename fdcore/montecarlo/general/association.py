@@ -36,7 +36,7 @@ class Service(NamedTuple):
 
     cell: Int32Array  # -1 where no cell is in reach
     gain: Float32Array  # coupling gain × shadowing to that cell; 0 without one
-    fading: Float32Array
+    fading_entry: Int32Array  # in `Laws.fading`
     ground: Float32Array  # the distance to it
     v: Float32Array  # where it sees the user
     w: Float32Array
@@ -177,7 +177,7 @@ def _record(model: Model, service: Service, link: int, i: int, choice: Choice) -
     at, served = link * service.cell.shape[1] + i, choice.cell >= 0
     store(service.cell, at, choice.cell)
     store(service.gain, at, where(served, exp2(choice.log_median + choice.log_shadowing) * choice.antenna, 0))
-    store(service.fading, at, lookup(model.laws.fading, 0, choice.fading_entry))
+    store(service.fading_entry, at, choice.fading_entry)
     store(service.ground, at, choice.ground)
     store(service.v, at, choice.v)
     store(service.w, at, choice.w)
@@ -213,17 +213,17 @@ def _associate(model: Model, cells: Cells, users: Nodes, found: Int32Array, serv
 @kernel
 def associate(model: Model, cells: Cells, users: Nodes) -> Service:
     room = users.total + LANES
-    reals = np.empty((6, 2, room), np.float32)
+    reals, whole = np.empty((5, 2, room), np.float32), np.empty((3, 2, room), np.int32)
     service = Service(
-        cell=np.empty((2, room), np.int32),
+        cell=whole[0],
         gain=reals[0],
-        fading=reals[1],
-        ground=reals[2],
-        v=reals[3],
-        w=reals[4],
-        control_gain=reals[5, 0],
-        power=reals[5, 1],
-        allowed=np.empty(room, np.int32),
+        fading_entry=whole[1],
+        ground=reals[1],
+        v=reals[2],
+        w=reals[3],
+        control_gain=reals[4, 0],
+        power=reals[4, 1],
+        allowed=whole[2, 0],
     )
     _associate(model, cells, users, partner_room(model, cells.sites.total), service)
     return service

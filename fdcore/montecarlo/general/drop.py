@@ -1,5 +1,6 @@
 """One drop, from its layout to what its typical users receive."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.jit import kernel
-from fdcore.kernels.random import Stream, fork, new_stream
+from fdcore.kernels.random import Stream, fork, new_stream, uniform
 from fdcore.montecarlo.general.association import Service, associate
 from fdcore.montecarlo.general.downlink import Interference, downlink_interference
+from fdcore.montecarlo.general.laws import FADING_BITS
 from fdcore.montecarlo.general.model import Model, model_of
 from fdcore.montecarlo.general.nodes import Int32Array, Nodes
 from fdcore.montecarlo.general.sites import Cells, build_cells, draw_layouts
@@ -20,6 +22,7 @@ from fdcore.montecarlo.general.window import STRATA, choose_window, windows_a_dr
 from fdcore.network import BoolArray, FloatArray, IntArray, Network
 
 _NOWHERE = np.empty((0, 2))
+_ROOT_THREE = math.sqrt(3)
 
 # The rows of `Measured.values`. Powers are in watts times the laws' unit, but for the two that leak.
 WEIGHT, SIGNAL, GAIN, OWN_POWER, CO_SITE_POWER, FROM_CELLS, FROM_USERS = range(7)
@@ -48,8 +51,10 @@ def _measured(
     source: IntArray,
     service: Service,
     sums: Interference,
+    start: float,
 ) -> Measured:
-    count = users.total
+    """A signal's fading, unless association saw it, steps evenly through its law from the uniform `start`."""
+    count, fades = users.total, 1 << FADING_BITS
     values, serving = np.zeros((FROM_USERS + len(sums.from_users), count)), np.empty((2, count), np.int64)
     for user in range(count):
         serving[0, user], serving[1, user] = service.cell[0, user], service.cell[1, user]
@@ -57,7 +62,10 @@ def _measured(
         if cell >= 0:
             site, tier, values[GAIN, user] = cells.site[cell], cells.tier[cell], service.gain[link, user]
             power = service.power[user] if link else model.tiers[tier].power
-            values[SIGNAL, user] = values[GAIN, user] * service.fading[link, user] * power
+            entry = service.fading_entry[link, user]
+            if not model.keeps_fading:
+                entry += int((start + user * _ROOT_THREE) * fades) % fades - entry % fades
+            values[SIGNAL, user] = values[GAIN, user] * model.laws.fading[entry] * power
         if service.allowed[user]:
             drawn, ground = source[users.origin[user]], service.ground[link, user]
             values[WEIGHT, user] = sample_weight(model.crowd, link, drawn, site, tier, ground)
@@ -90,7 +98,7 @@ def _simulate(
             interference = uplink_interference(model, cells, on, users, service, fractions)
         else:
             interference = downlink_interference(model, cells, on, users, service, fractions)
-        measured.append(_measured(model, cells, link, users, source, service, interference))
+        measured.append(_measured(model, cells, link, users, source, service, interference, uniform(stream)))
     return Drop(cells.tier, on.non_void, (measured[0], measured[1]))
 
 

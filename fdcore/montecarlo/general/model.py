@@ -50,6 +50,7 @@ class Model(NamedTuple):
     tiers: NDArray[np.void]
     rules: tuple[Rule, Rule]
     same_ranking: bool  # whether both links pick the same cell within a tier
+    keeps_fading: bool  # whether association sees the fading, so that a pair must keep its draw
     control: Control
     activity: float
     half_duplex_users: bool
@@ -87,6 +88,7 @@ def model_of(network: Network, window: Window) -> Model:
         tiers=np.array(tiers, _TIER),
         rules=(downlink, uplink),
         same_ranking=network.coupled or (downlink == uplink and not uplink.own_sigma),
+        keeps_fading=downlink.fading or uplink.fading,
         control=_control(network, laws.unit),
         activity=float(network.downlink_activity),
         half_duplex_users=network.users.duplex == "half",

@@ -92,6 +92,29 @@ class Pair(NamedTuple):
 
 
 @vector
+def draw_path(
+    laws: Laws, law: PairLaw, key: Ints, ground: Floats, outdoors: Floats, in_sight: Mask
+) -> tuple[Floats, Floats, Floats, Ints]:
+    """Draw the pairs' states, unless they are known to be `in_sight`, and their shadowing.
+
+    Returns log₂ of the median path gain, log₂ of the shadowing, the latter's σ, and the row of the fading.
+    """
+    word, first = draw(key, _STATE), as_bits(repeat(laws.nearest))
+    state, sigma, fading_row = law.row * 2, law.blocked_shadowing, repeat(law.blocked_fading)
+    if laws.has_sight:
+        outdoors = minimum(maximum(outdoors, laws.nearest), laws.farthest)
+        entry = law.row * laws.sight.shape[1] + ((as_bits(outdoors) - first) >> SIGHT_SHIFT)
+        clear = (as_uniform(word) < lookup(laws.sight, 0, entry)) | in_sight
+        state, sigma = where(clear, state + 1, state), where(clear, law.clear_shadowing, sigma)
+        fading_row = where(clear, law.clear_fading, fading_row)
+    dither = (word & 1023) << (LOSS_SHIFT - 10)
+    entry = (as_bits(minimum(maximum(ground, laws.nearest), laws.farthest)) - first + dither) >> LOSS_SHIFT
+    log_median = lookup(laws.log_gain, 0, state * laws.log_gain.shape[2] + entry)
+    log_shadowing = sigma * as_normal(draw(key, _SHADOWING)) if laws.has_shadowing else repeat(0.0)
+    return log_median, log_shadowing, sigma, fading_row
+
+
+@vector
 def couple(laws: Laws, law: PairLaw, node: Node, block: Node, image: Ints) -> Pair:
     """The pairs of one node with a block of others. Where `image` is 0 or more, it numbers an image."""
     dx, dy = offsets(laws.torus, node.x, node.y, block.x, block.y)
@@ -103,19 +126,9 @@ def couple(laws: Laws, law: PairLaw, node: Node, block: Node, image: Ints) -> Pa
         stretch = where(image >= 0, farther / (ground + laws.nearest), 1)
         dx, dy, ground = dx * stretch, dy * stretch, where(image >= 0, farther, ground)
         in_reach |= image >= 0
-    word, first = draw(key, _STATE), as_bits(repeat(laws.nearest))
-    state, sigma, fading_row = law.row * 2, law.blocked_shadowing, repeat(law.blocked_fading)
-    if laws.has_sight:
-        outdoors = minimum(maximum(ground - block.depth - node.depth, laws.nearest), laws.farthest)
-        entry = law.row * laws.sight.shape[1] + ((as_bits(outdoors) - first) >> SIGHT_SHIFT)
-        clear = (as_uniform(word) < lookup(laws.sight, 0, entry)) | (image >= 0)
-        state, sigma = where(clear, state + 1, state), where(clear, law.clear_shadowing, sigma)
-        fading_row = where(clear, law.clear_fading, fading_row)
-    dither = (word & 1023) << (LOSS_SHIFT - 10)
-    entry = (as_bits(minimum(maximum(ground, laws.nearest), laws.farthest)) - first + dither) >> LOSS_SHIFT
-    log_median = lookup(laws.log_gain, 0, state * laws.log_gain.shape[2] + entry) + block.wall + node.wall
-    log_shadowing = sigma * as_normal(draw(key, _SHADOWING)) if laws.has_shadowing else repeat(0.0)
-    fall = node.height - block.height
+    outdoors = ground - block.depth - node.depth
+    log_median, log_shadowing, sigma, fading_row = draw_path(laws, law, key, ground, outdoors, image >= 0)
+    log_median, fall = log_median + block.wall + node.wall, node.height - block.height
     return Pair(dx, dy, fall, ground, in_reach, key, log_median, log_shadowing, sigma, fading_row)
 
 

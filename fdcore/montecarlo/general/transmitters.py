@@ -20,9 +20,8 @@ from fdcore.montecarlo.general.sites import Cells
 from fdcore.montecarlo.general.users import place_users, settle
 from fdcore.network import BoolArray, FloatArray
 
-SCHEDULES = (
-    4  # independent picks of the uplink users. A typical user meets one, so a drop averages over them.
-)
+# Independent picks of the uplink users. A typical user meets one, so a drop averages over them.
+SCHEDULES = 4
 
 
 class Picks(NamedTuple):

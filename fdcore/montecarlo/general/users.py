@@ -17,7 +17,7 @@ from fdcore.kernels.simd import LANES, load, minimum, repeat, store, to_floats, 
 from fdcore.kernels.simd_math import as_normal, as_uniform, draw
 from fdcore.montecarlo.general.laws import OCTAVES_A_DB
 from fdcore.montecarlo.general.nodes import Int32Array, Nodes, arrange
-from fdcore.montecarlo.general.window import Window
+from fdcore.montecarlo.general.window import Window, oversampling
 from fdcore.network import FloatArray, Indoor, IntArray, Network
 from fdcore.network.users import FLOOR_HEIGHT
 
@@ -30,9 +30,11 @@ _MOST_AT_ONCE = 100_000  # in a large drop; bounds its memory
 # share their cell's interference, so they are cheaper, and a mean uplink rate needs more of them.
 _SPREAD_SAMPLES, _CLOSE_SAMPLES = (0.25, 1.0), (0.03, 0.4)
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_ROOT_TWO = math.sqrt(2)
+_ROOT_TWO, _ROOT_SEVEN = math.sqrt(2), math.sqrt(7)
 _DB_A_METRE_INDOORS = 0.5
-_FLOOR, _DEPTH, _WALL = 1, 2, 4  # a user's draws; its depth takes two. Its key itself says if it is indoors.
+# A user's draws; its depth takes two. The key's own leading 12 bits say if it is indoors, and its next 6 give
+# the angle of its wall's normal term, so that typical users can take both in even steps.
+_FLOOR, _DEPTH, _WALL = 1, 2, 4
 
 
 class Buildings(NamedTuple):
@@ -84,7 +86,8 @@ def crowd_of(network: Network, window: Window) -> Crowd:
     inner = np.array([float(own.min_distance) ** 2 for own in network.tiers])
     rises = np.array([own.height - users.height for own in network.tiers])
     core, outer = rises**2 + 1e-5 / sites, inner + 0.1 / sites  # a third of a site's share of the plane
-    spread, density = np.array(_SPREAD_SAMPLES) * samples * sites / users.density, users.density * (1 - share)
+    spread = np.array(_SPREAD_SAMPLES) * oversampling(network) * samples * sites / users.density
+    density = users.density * (1 - share)
     # A small measured area gets more samples, since the drop around it costs the same.
     measured = min(math.pi * window.radius**2, window.area)
     widened = max(min(window.area / measured, 3.0), _LEAST_SAMPLES / (samples * sites * measured))
@@ -114,7 +117,7 @@ def new_key(stream: Stream) -> np.int32:
 
 @kernel
 def settle(
-    crowd: Crowd, x: FloatArray, y: FloatArray, key: Int32Array, size: FloatArray, groups: int
+    crowd: Crowd, x: FloatArray, y: FloatArray, key: Int32Array, size: FloatArray, groups: int | np.int64
 ) -> Nodes:
     """Users at given places, each with the floor, depth and wall that its key gives (TR 38.901, 7.4.3).
 
@@ -123,7 +126,7 @@ def settle(
     group = np.zeros(len(x), np.int64)
     for i in range(len(x) if groups > 1 else 0):
         group[i] = i % groups
-    users, buildings = arrange(x, y, key, group, groups, size), crowd.buildings
+    users, buildings = arrange(x, y, key, group, int(groups), size), crowd.buildings
     for i in range(0, users.total + 1, LANES):
         store(users.kind, i, crowd.outdoor_kind)
         store(users.height, i, crowd.height)
@@ -138,9 +141,8 @@ def settle(
         wall = where(high, buildings.walls[1], buildings.walls[0]) + depth * (
             _DB_A_METRE_INDOORS * OCTAVES_A_DB
         )
-        wall += where(high, buildings.wall_spreads[1], buildings.wall_spreads[0]) * as_normal(
-            draw(own, _WALL)
-        )
+        normal = as_normal(draw(own, _WALL) & ~0x3F0 | own >> 10 & 0x3F0)
+        wall += where(high, buildings.wall_spreads[1], buildings.wall_spreads[0]) * normal
         store(users.kind, i, where(indoors, floor + (crowd.outdoor_kind + 1), crowd.outdoor_kind))
         store(users.height, i, where(indoors, to_floats(floor) * FLOOR_HEIGHT, 0) + crowd.height)
         store(users.depth, i, where(indoors, depth, 0))
@@ -179,13 +181,13 @@ def _around(places: Scatter, begin: int, end: int, sites: Nodes, period: FloatAr
 
 @kernel
 def _within(
-    crowd: Crowd, places: Scatter, radius: float, stratified: bool, size: FloatArray, stream: Stream
+    crowd: Crowd, places: Scatter, radius: float, stratified: np.bool_, size: FloatArray, stream: Stream
 ) -> tuple[Nodes, IntArray]:
     """The users at those of the places that lie within `radius`, and their sources by `origin`.
 
-    If `stratified`, the keys' leading bits step evenly, and so then does the share of users indoors.
+    If `stratified`, the keys' leading bits step evenly, and so then do the users' walls.
     """
-    start = uniform(stream)
+    starts = uniform(stream), uniform(stream)
     kept, key = 0, np.empty(len(places.x), np.int32)
     for i in range(len(key)):
         x, y = places.x[i], places.y[i]
@@ -196,7 +198,8 @@ def _within(
             new_key(stream),
         )
         if stratified:
-            key[kept] = (key[kept] & 0xFFFFF) | (int((start + i * _ROOT_TWO) * 4096) << 20)
+            building, angle = int((starts[0] + i * _ROOT_TWO) * 4096), int((starts[1] + i * _ROOT_SEVEN) * 64)
+            key[kept] = building << 20 | (angle & 63) << 14 | key[kept] & 0x3FFF
         kept += x * x + y * y <= radius * radius
     return settle(crowd, places.x[:kept], places.y[:kept], key[:kept], size, np.int64(1)), places.source
 

@@ -43,6 +43,11 @@ def windowed(network: Network) -> Network:
     )
 
 
+def oversampling(network: Network) -> float:
+    """A factor on the typical users for each site. Where the sites' number varies, more would gain little."""
+    return 1.0 if any(tier.layout.count_varies for tier in network.tiers) else 2.2
+
+
 def _fitted(least: float, periods: list[float]) -> float:
     """A length of `least` or more that holds a whole number of each lattice's periods, or nearly so."""
     if not periods:
@@ -75,9 +80,8 @@ def choose_window(
     if area:
         least = 2 * area.extent + spacing  # a hard core is narrower than `spacing`
     else:
-        least = max(
-            2.001 * reach.max(), 2 * clearance, 2 * spacing, math.sqrt((sites or _LEAST_SITES) / density)
-        )
+        sites = sites or _LEAST_SITES / oversampling(network)
+        least = max(2.001 * reach.max(), 2 * clearance, 2 * spacing, math.sqrt(sites / density))
         least *= 1 if endless else margin
     lattices = [period for t in network.tiers if (period := t.layout.period(t.density)) is not None]
     size = np.array([_fitted(least, [period[axis] for period in lattices]) for axis in range(2)], np.float64)

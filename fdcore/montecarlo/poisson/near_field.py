@@ -42,7 +42,7 @@ class _Block(NamedTuple):
 
 
 @kernel
-def _new_block(transmitters: int) -> _Block:
+def _new_block(transmitters: int | np.int64) -> _Block:
     return _Block(
         np.empty(LANES, np.float32),
         np.empty(LANES, np.float32),

@@ -42,10 +42,10 @@ class FileQueues(NamedTuple):
 
 
 class Schedulers(NamedTuple):
-    """The queues with data of scheduler s are `backlogged[first[s] : first[s] + count[s]]`, in any order."""
+    """The queues with data of scheduler s are `backlogged[first[s] : first[s] + busy[s]]`, in any order."""
 
     backlogged: IntArray
-    count: IntArray
+    busy: IntArray
     next_arrival: FloatArray  # the earliest among its queues
     last_served: IntArray  # the last slot in which it served a queue; −1 before the first
 
@@ -54,7 +54,7 @@ class Schedulers(NamedTuple):
         count = len(index.first) - 1
         return cls(
             backlogged=np.zeros_like(index.members),
-            count=np.zeros(count, np.int64),
+            busy=np.zeros(count, np.int64),
             next_arrival=np.zeros(count),
             last_served=np.full(count, -1),
         )

@@ -49,8 +49,8 @@ def run_drop(drop: Drop, traffic: FileTraffic, seed: Sequence[int]) -> tuple[Fil
     to the load. So all frames and loads see the same process.
     """
     table, laws, rng = drop.table, drop.population.fading_laws, np.random.default_rng(seed)
-    count, end = 2 * table.index.users, traffic.warmup_slots + traffic.measured_slots
-    queues, schedulers = FileQueues.empty(rng.bit_generator.random_raw(count)), Schedulers.idle(table.index)
+    count, end = 2 * table.queues.users, traffic.warmup_slots + traffic.measured_slots
+    queues, schedulers = FileQueues.empty(rng.bit_generator.random_raw(count)), Schedulers.idle(table.queues)
     counters, workspace = Counters.zero(count), Workspace.new(table, laws, rng)
     symbols = traffic.slot * traffic.bandwidth
     with np.errstate(divide="ignore", over="ignore"):

@@ -57,7 +57,7 @@ def run_slots(
     counters: Counters,
 ) -> None:
     """Advance from the start of slot `first` to that of slot `end`."""
-    index = table.index
+    index = table.queues
     cells = np.zeros(index.cells + 1, np.int64)
     picked, nats = np.zeros(2 * index.cells, np.int64), np.zeros(2 * index.cells)
     for slot in range(first, end):
@@ -78,7 +78,7 @@ def run_slots(
         if slot >= service.warmup:
             counters.band_used[DL] += frame.band[turn, DL] * (count - uplinks)
             counters.band_used[UL] += frame.band[turn, UL] * uplinks
-        for scheduler in range(len(schedulers.count)):
+        for scheduler in range(len(schedulers.busy)):
             if schedulers.next_arrival[scheduler] < slot + 1:
                 _take_in_files(scheduler, slot, service, index, queues, schedulers, counters)
 
@@ -95,11 +95,11 @@ def _ready_cells(
     for cell in range(index.cells):
         last_uplink = schedulers.last_served[np.uint64(index.cells + cell)]
         if link == UL:
-            yields = (schedulers.count[cell] > 0) & (last_uplink >= max(schedulers.last_served[cell], 0))
+            yields = (schedulers.busy[cell] > 0) & (last_uplink >= max(schedulers.last_served[cell], 0))
         else:
             yields = last_uplink == slot
         cells[np.uint64(ready)] = cell
-        ready += (schedulers.count[np.uint64(link * index.cells + cell)] > 0) & ~(dynamic & yields)
+        ready += (schedulers.busy[np.uint64(link * index.cells + cell)] > 0) & ~(dynamic & yields)
     return ready
 
 
@@ -121,7 +121,7 @@ def _pick(
     for number in range(ready):
         scheduler = np.uint64(link * index.cells + cells[number])
         best, highest = -1, -math.inf
-        for position in range(index.first[scheduler], index.first[scheduler] + schedulers.count[scheduler]):
+        for position in range(index.first[scheduler], index.first[scheduler] + schedulers.busy[scheduler]):
             queue = schedulers.backlogged[np.uint64(position)]
             if may_be_transmitting and queues.last_served[np.uint64(index.users + queue)] == slot:
                 continue
@@ -164,12 +164,12 @@ def _deliver(
         served += bits
     else:
         scheduler = index.scheduler[at]
-        schedulers.count[scheduler] -= 1
+        schedulers.busy[scheduler] -= 1
         position = index.first[scheduler]
         while schedulers.backlogged[position] != queue:
             position += 1
         schedulers.backlogged[position] = schedulers.backlogged[
-            index.first[scheduler] + schedulers.count[scheduler]
+            index.first[scheduler] + schedulers.busy[scheduler]
         ]
         counters.busy_slots[at] += max(slot + 1 - max(queues.busy_since[at], service.warmup), 0)
     if slot >= service.warmup:
@@ -192,8 +192,8 @@ def _take_in_files(
         queue = index.members[position]
         while queues.next_arrival[queue] < slot + 1:
             if queues.files[queue] == 0:
-                schedulers.backlogged[index.first[scheduler] + schedulers.count[scheduler]] = queue
-                schedulers.count[scheduler] += 1
+                schedulers.backlogged[index.first[scheduler] + schedulers.busy[scheduler]] = queue
+                schedulers.busy[scheduler] += 1
                 queues.busy_since[queue] = slot + 1
             queues.files[queue] += 1
             counters.arrived[queue] += slot >= service.warmup

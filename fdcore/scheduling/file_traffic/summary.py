@@ -112,12 +112,12 @@ class Summary:
 
     @property
     def drops(self) -> int:
-        return round(self.total[0])
+        return int(self.total[0])
 
     @property
     def samples(self) -> int:
         """Cells times measured slots."""
-        return round(self["dl"].sums["cell_slots"].sum())
+        return int(self["dl"].sums["cell_slots"].sum())
 
 
 def _ratio(totals: FloatArray, weights: FloatArray) -> MeasuredRate:

@@ -96,7 +96,7 @@ def run_queues(
     rng: np.random.Generator,
 ) -> tuple[PacketQueues, PacketCounters]:
     """From empty queues: their state at the end, and the sums over the horizon."""
-    count, laws = 2 * table.index.users, population.fading_laws
+    count, laws = 2 * table.queues.users, population.fading_laws
     queues, workspace = PacketQueues.empty(count, rng), Workspace.new(table, laws, rng)
     service = Service(
         modes=mode_table(policy_named(traffic.policy)),

@@ -84,7 +84,7 @@ def run_slots(
     counters: PacketCounters,
 ) -> None:
     """Advance from the start of slot `first` to that of slot `end`."""
-    backlog, users = queues.backlog, table.index.users
+    backlog, users = queues.backlog, table.queues.users
     modes, served, capacity = (
         np.zeros(users, np.int64),
         np.zeros(2 * users + 1, np.int64),

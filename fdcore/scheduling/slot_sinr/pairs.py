@@ -4,10 +4,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fdcore.kernels.jit import kernel, vector
-from fdcore.montecarlo.general.population import Couplings, Population
+from fdcore.montecarlo.general.couplings import Couplings
+from fdcore.montecarlo.general.population import Population
 from fdcore.network import FloatArray, IntArray, Link, Network
 from fdcore.network.antenna import array_factor
 from fdcore.scheduling.slot_sinr.queues import QueueIndex
@@ -141,7 +142,7 @@ class DropPairs:
         return self._pairs(transmitter, receiver, leakage, from_cells=True, to_cells=True)
 
     def _pairs(
-        self, transmitter: IntArray, receiver: IntArray, gain: FloatArray, *, from_cells: bool, to_cells: bool
+        self, transmitter: ArrayLike, receiver: ArrayLike, gain: FloatArray, *, from_cells: bool, to_cells: bool
     ) -> Pairs:
         """Pairs with neither fading nor beams."""
         receivers = self._index.cells if to_cells else self._index.users

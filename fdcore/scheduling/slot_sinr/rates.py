@@ -33,7 +33,7 @@ class Workspace(NamedTuple):
         return cls(
             fades=np.ones((1 + len(laws), _POOL + LISTED), np.float32),
             stream=new_stream(rng),
-            choice=np.full(len(table.index.first) - 1, _SILENT, np.int32),
+            choice=np.full(len(table.queues.first) - 1, _SILENT, np.int32),
             activity=np.zeros(table.rows.rest.shape[1]),
         )
 
@@ -59,7 +59,7 @@ def find_rates(
     """
     rows, scheduler, choice, activity, fades = (
         table.rows,
-        table.index.scheduler,
+        table.queues.scheduler,
         work.choice,
         work.activity,
         work.fades,
@@ -69,7 +69,7 @@ def find_rates(
         activity[kind] = 0.0
     for number in range(count):
         queue = np.uint64(queues[number])
-        choice[np.uint64(scheduler[queue])] = table.index.place[queue]
+        choice[np.uint64(scheduler[queue])] = table.queues.place[queue]
         activity[np.uint64(table.kind[queue])] += table.activity[np.uint64(first_row + queues[number])]
 
     for number in range(count):

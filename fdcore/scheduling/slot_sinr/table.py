@@ -49,7 +49,7 @@ class Rows(NamedTuple):
 class InterferenceTable(NamedTuple):
     """A queue's row is `kind of slot·queues + queue`. Kinds of transmitter are tiers, then users."""
 
-    index: QueueIndex
+    queues: QueueIndex
     rows: Rows
     kind: IntArray  # [queue]: of its transmitter
     activity: FloatArray  # [row]: what its transmitter adds to the share of its kind that is on
@@ -58,6 +58,7 @@ class InterferenceTable(NamedTuple):
 class _Transmitters(NamedTuple):
     power: FloatArray  # [queue], in watts
     kind: IntArray  # [scheduler]
+    lift: FloatArray  # [scheduler]: a factor on its interference, for its rank alone
 
 
 def tabulate(
@@ -75,7 +76,7 @@ def tabulate(
         for number, link in enumerate(LINKS):
             single = slot[link]
             power = _powers(single, population) if single else np.zeros(2 * index.users)
-            activity, kind_power = _activities(population, index, power, kind, tiers + 1)
+            activity, kind_power, lift = _activities(population, index, power, kind, tiers + 1)
             activities.append(activity.reshape(2, -1)[number])
             parts.append(
                 _tabulate_link(
@@ -83,7 +84,7 @@ def tabulate(
                     index,
                     pairs.of(link, single),
                     pairs.beams,
-                    _Transmitters(power, kind),
+                    _Transmitters(power, kind, lift),
                     far_field[receivers[link]] * kind_power,
                     single.noise.of(link) if single else 0.0,
                 )
@@ -106,14 +107,18 @@ def _powers(network: Network, population: Population) -> FloatArray:
 
 def _activities(
     population: Population, index: QueueIndex, power: FloatArray, kind: IntArray, kinds: int
-) -> tuple[FloatArray, FloatArray]:
-    """Each queue's share of its kind's power, and that power when each scheduler serves an average queue.
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Each queue's share of its kind's power; that power when each scheduler serves an average queue; `lift`.
 
     A user's power counts as it leaves the building, since those behind thick walls transmit the most often.
+    For the same reason a scheduler whose queues are all quiet ranks as if it had the average power.
     """
     outdoors, queue_kind = power * np.r_[np.ones(index.users), population.wall_gain], kind[index.scheduler]
-    kind_power = np.bincount(queue_kind, outdoors / np.diff(index.first)[index.scheduler], kinds)
-    return outdoors / np.where(kind_power > 0, kind_power, 1)[queue_kind], kind_power
+    own = np.bincount(index.scheduler, outdoors, len(kind)) / np.maximum(np.diff(index.first), 1)
+    kind_power = np.bincount(kind, own, kinds).astype(np.float64)
+    average = kind_power / np.maximum(np.bincount(kind, own > 0, kinds), 1)
+    lift = np.maximum(average[kind] / np.where(own > 0, own, np.inf), 1)
+    return outdoors / np.where(kind_power > 0, kind_power, 1)[queue_kind], kind_power, lift
 
 
 def _joined(parts: list[Rows]) -> Rows:
@@ -175,7 +180,7 @@ def _tabulate_link(
         position = index.first[own] + index.place[queue]
         scale = 1 / max(received.power[position], 1e-250)
         signal_law[user], noises[user] = received.law[position], noise * scale
-        ranked = _strongest_first(received.reaching[:reached], received.mean, own)
+        ranked = _strongest_first(received.reaching[:reached], received.mean, transmitters.lift, own)
 
         if filled + 2 * users + 1 > len(gains):
             longer = np.empty(2 * len(gains) + 2 * users + 1, np.int32)
@@ -258,22 +263,22 @@ def _receive(
 
 
 @kernel
-def _strongest_first(schedulers: IntArray, mean: FloatArray, own: int) -> IntArray:
+def _strongest_first(schedulers: IntArray, mean: FloatArray, lift: FloatArray, own: int) -> IntArray:
     """Those other than `own`, by a counting sort on the leading bits of their mean power."""
     strongest = 0
     for scheduler in schedulers:
         if scheduler != own:
-            strongest = max(strongest, bits(mean[scheduler]))
+            strongest = max(strongest, bits(mean[scheduler] * lift[scheduler]))
     start = np.zeros(_RANKS + 1, np.int64)
     for scheduler in schedulers:
         if scheduler != own:
-            start[_rank(strongest, mean[scheduler]) + 1] += 1
+            start[_rank(strongest, mean[scheduler] * lift[scheduler]) + 1] += 1
     for rank in range(_RANKS):
         start[rank + 1] += start[rank]
     ranked = np.empty(start[_RANKS], np.int64)
     for scheduler in schedulers:
         if scheduler != own:
-            rank = _rank(strongest, mean[scheduler])
+            rank = _rank(strongest, mean[scheduler] * lift[scheduler])
             ranked[start[rank]] = scheduler
             start[rank] += 1
     return ranked

@@ -34,7 +34,8 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
         return None
 
     # These load the numerical stack, which a run with nothing to do never needs.
-    from fdcore.sweep.planning.compiling import compilations
+    from fdcore.sweep.planning.compiling import Compilation, compilations
+    from fdcore.sweep.planning.packing import Job
     from fdcore.sweep.planning.remaining import remaining_work
     from fdcore.sweep.tasks import TASKS
 
@@ -45,7 +46,8 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
     (run.path / "config").mkdir(parents=True)
     (run.path / "config" / sweep.source.name).write_text(sweep.text, encoding="utf-8", newline="")
     run.sites.write_bytes(pickle.dumps(sweep.sites))
-    for step in (*compiled, *jobs):
+    steps: list[Compilation | Job] = [*compiled, *jobs]
+    for step in steps:
         (run.path / f"{step.name}.pickle").write_bytes(pickle.dumps(step))
     summaries = {
         job.name: {
