@@ -1,6 +1,5 @@
 """The general simulator: its time to ±1% beside plain NumPy's, beside the Poisson kernels, and as it grows."""
 
-import resource
 import statistics
 import sys
 import time
@@ -12,7 +11,7 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.plain_deployment import plain_rates
-from benchmarks.suite import verdict
+from benchmarks.suite import peak_megabytes, verdict
 from fdcore.config import build_network
 from fdcore.montecarlo.batches import Goal
 from fdcore.montecarlo.general.rates import simulate_drops
@@ -42,7 +41,10 @@ def against_numpy(name, drops):
     network, ours, theirs = build_network(named_case(name)["network"]), [], []
     run(network, Goal(1, 0, 1), 0)
     for seed in range(1, ROUNDS + 1):
-        ours.append(timed(run, network, GOAL, seed)[0])
+        seconds = []
+        while sum(seconds) < 0.5:  # a short run's length varies much from seed to seed
+            seconds.append(timed(run, network, GOAL, 100 * seed + len(seconds))[0])
+        ours += seconds
         seconds, (means, widths) = timed(plain_rates, network, drops, seed)
         theirs.append(seconds * (widths / np.maximum(GOAL.precision * means, GOAL.floor)) ** 2)
     ours, theirs = statistics.mean(ours), np.mean(theirs, axis=0).max()
@@ -71,7 +73,7 @@ def time_and_memory(block):
     network = build_network(block)
     simulate_drops([canonical(network)], 0, range(1))
     seconds = statistics.mean(timed(run, network, GOAL, seed)[0] for seed in range(3))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return seconds, peak_megabytes()
 
 
 def growth():

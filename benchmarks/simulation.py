@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import baseline
-from benchmarks.suite import verdict
+from benchmarks.suite import peak_megabytes, verdict
 from fdcore.config import build_network, parse
 from fdcore.montecarlo.batches import Goal
 from fdcore.montecarlo.simulate import run
@@ -79,7 +79,7 @@ def baseline_seconds(network):
     return each * max(needed), each
 
 
-def peak_megabytes(precision):
+def megabytes_at(precision):
     command = [sys.executable, "-m", "benchmarks.simulation", str(precision)]
     return float(subprocess.check_output(command, text=True))
 
@@ -130,7 +130,7 @@ def main() -> bool:
         cost = product_seconds(block, **options) / usual
         passed.append(verdict(f"cost of {name}", f"{cost:.2f}×", f"at most {limit}", cost <= limit))
 
-    loose, tight = peak_megabytes(0.01), peak_megabytes(0.001)
+    loose, tight = megabytes_at(0.01), megabytes_at(0.001)
     holds = tight < min(500, 1.05 * loose)
     passed.append(
         verdict("peak memory at ±1% and ±0.1%", f"{loose:.0f}, {tight:.0f} MB", "flat, under 500", holds)
@@ -142,5 +142,4 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         sys.exit(not main())
     timed_job(paper_block(), float(sys.argv[1]), floor=0)
-    # ru_maxrss would carry over the parent's peak.
-    print(int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024)
+    print(peak_megabytes())

@@ -14,6 +14,17 @@ def verdict(label, value, target, holds):
     return holds
 
 
+def at_most(checks):
+    """Print a line for each (label, value, limit); true if every value keeps to its limit."""
+    passed = [verdict(text, f"{value:,.1f}", f"at most {most:,}", value <= most) for text, value, most in checks]
+    return all(passed)
+
+
+def peak_megabytes():
+    """Of this process. `ru_maxrss` would carry over its parent's peak."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
 def run_suite(folder):
     scripts = sorted(Path(__file__).parent.with_name(folder).glob("*.py"))
     names = sys.argv[1:] or [path.stem for path in scripts if "\ndef main(" in path.read_text()]

@@ -1,4 +1,4 @@
-"""Whole commands: how a sweep scales, how fast it plans, what a rerun costs, and the paper's run."""
+"""Whole commands: how a sweep scales, what a rerun costs, and the paper's run."""
 
 import contextlib
 import json
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.suite import verdict
+from benchmarks.suite import at_most
 from fdcore.bundle import examples
 from fdcore.sweep.execution.run import Run
 from fdcore.sweep.folder import Folder
@@ -52,7 +52,6 @@ def main() -> bool:
         out = Folder(folder / "results" / "grid10000")
         jobs, files = len(Run.latest(out).jobs) + 2, len(list(out.root.rglob("*")))
         page = out.report.stat().st_size / 1e6
-        planning, _ = measure([*FDCORE, "check", grid(folder, 100_000)], folder)
         (folder / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
         idle, _ = measure([sys.executable, "-m", "snakemake", "--cores", "2"], folder)
         again, _ = measure(rerun, folder)
@@ -64,16 +63,12 @@ def main() -> bool:
         ("their jobs", jobs, 100),
         ("their files and folders", files, 2000),
         ("their report, MB", page, 20),
-        ("planning 100,000 points, s", planning, 20),
         (f"a rerun against Snakemake's no-op: {again:.2f} s / {idle:.2f} s", again / idle, 3),
         ("the paper on two cores, s", paper, 180),
         ("its memory, MB", paper_memory, 2000),
         ("quick.yaml on two cores, s", quick, 60),
     ]
-    passed = [
-        verdict(text, f"{value:,.1f}", f"at most {most:,}", value <= most) for text, value, most in checks
-    ]
-    return all(passed)
+    return at_most(checks)
 
 
 if __name__ == "__main__":

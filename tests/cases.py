@@ -27,6 +27,35 @@ def full_tier(**changes):
     return build_network({**block, "fd_fraction": 0, **changes})
 
 
+def mixed_deployment(**changes):
+    """A small network that uses nearly every setting of a deployment."""
+    array = {"rows": 4, "columns": 2, "steer": True}
+    antenna = {"gain": 8, "sectors": 3, "beamwidth": {"horizontal": 65, "vertical": 65}, "array": array}
+    macro = {"layout": {"hexagonal": 450}, "power": 20, "height": 25, "min_distance": 35, "antenna": antenna}
+    in_sight = {"exponent": 2.1, "loss_at_1m": 42, "fading": {"rician": 6}, "probability": "pico"}
+    law = {"exponent": 3.7, "loss_at_1m": 33, "shadowing": 5, "los": in_sight}
+    pico = {"density": 20, "layout": {"hard_core": 60}, "power": 1, "height": 8, "bias": 3}
+    users = {
+        "density": 90,
+        "power": 0.2,
+        "height": 1.5,
+        "indoor": {"share": 0.5, "high_loss": 0.3, "floors": [1, 3]},
+        "hot_spots": {"tier": "pico", "share": 0.4, "radius": 40},
+        "power_control": {"target": "-55 dBm", "compensation": 0.8, "shadowing": True},
+    }
+    return {
+        "carrier": 3.5e9,
+        "max_distance": 440,
+        "propagation": {"bs_user": "uma", "bs_bs": "uma", "user_user": "umi"},
+        "tiers": {"macro": macro, "pico": {**pico, "propagation": {"bs_user": law, "bs_bs": "umi"}}},
+        "users": users,
+        "association": "rsrp",
+        "noise": {"user": "-92 dBm", "bs": "-96 dBm"},
+        "self_interference": {"user": 1e-11, "bs": 1e-13, "co_site": 3e-13},
+        **changes,
+    }
+
+
 def reference(name):
     return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())
 

@@ -1,4 +1,4 @@
-"""Is the simulator unbiased at 0.1%: against exact rates, and against itself in a window twice as wide?"""
+"""Are the simulators unbiased: against exact rates, and against themselves in a window twice as wide?"""
 
 import math
 import sys
@@ -6,10 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.suite import verdict
 from fdcore import analytic
+from fdcore.config import build_network
 from fdcore.montecarlo.batches import Goal
 from fdcore.montecarlo.simulate import run
 from fdcore.network import LINKS, Estimate
-from tests.cases import empty_disc_uplink, full_tier, paper
+from tests.cases import empty_disc_uplink, full_tier, mixed_deployment, named_case, paper
 from validation.plots import plot_checks
 
 GOAL = Goal(precision=0.001, floor=0, max_samples=1e10)
@@ -19,6 +20,20 @@ DOUBLED = {
     "α = 2.5": paper(path_loss_exponent=2.5, users=100),
     "10 dB shadowing": paper(shadowing=10),
 }
+STREETS = {
+    "tiers": {"bs": {"layout": {"hexagonal": 200}, "power": 1, "height": 10}},
+    "users": {"density": 150, "power": 0.2, "height": 1.5},
+    "carrier": "4 GHz",
+    "propagation": dict.fromkeys(("bs_user", "bs_bs", "user_user"), "umi"),
+    "association": "rsrp",
+}
+HARD_CORE = named_case("hard core, Nakagami in sight")["network"] | {"max_distance": None}
+DEPLOYMENTS = {
+    "two tiers with max_distance": build_network(mixed_deployment(downlink_activity=0)),
+    "infinite lattice, umi": build_network(STREETS),
+    "infinite hard core, in sight": build_network(HARD_CORE),
+}
+DEPLOYMENT_GOAL = Goal(precision=0.004, floor=0, max_samples=1e10)
 IDEALIZED = paper(association="droa", shadowing=6, users=100)  # association with a long reach
 
 
@@ -26,8 +41,9 @@ def comparisons(pool):
     """(text, simulated, expected) for each check."""
     steep, gentle = (pool.submit(run, full_tier(path_loss_exponent=alpha), GOAL, 1) for alpha in (4, 3))
     pairs = {
-        name: (pool.submit(run, network, GOAL, 1), pool.submit(run, network, GOAL, 2, margin=2))
-        for name, network in DOUBLED.items()
+        name: (pool.submit(run, network, goal, 1), pool.submit(run, network, goal, 2, margin=2))
+        for goal, networks in ((GOAL, DOUBLED), (DEPLOYMENT_GOAL, DEPLOYMENTS))
+        for name, network in networks.items()
     }
     idealized = pool.submit(run, IDEALIZED, GOAL, 1, idealized=True)
     yield "exact: full tier, α = 4, dl", steep.result().rates.downlink, Estimate(1.488988, 0)

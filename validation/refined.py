@@ -31,7 +31,6 @@ from fdcore.network import (
 FIXED_RULES, RANDOM_RULES = ("mdroa", "coupled", "nearest"), ("droa", "rsrp", "rsrp_decoupled")
 FIXED_TARGET, RANDOM_TARGET = 3.0, 5.0  # in percent
 MOST_SHADOWING_DB = 10
-PRECISION = 0.005  # of the simulator: its 95% half-width over its mean
 METHODS = ("refined", "bound")
 PLOT = Path("results/validation/refined.png")
 
@@ -104,6 +103,7 @@ class Sample:
     name: str
     target: float  # the largest error allowed, in percent
     networks: list[Network]
+    precision: float = 0.005  # of the simulator: its 95% half-width over its mean
 
 
 def samples(seed: int) -> list[Sample]:
@@ -126,7 +126,8 @@ def samples(seed: int) -> list[Sample]:
         Sample("fixed rule, corners", FIXED_TARGET, list(itertools.starmap(corner, plain))),
         Sample("random gain", RANDOM_TARGET, drawn(RANDOM_RULES, 15)),
         Sample("random gain, TDD", RANDOM_TARGET, tdd(drawn(RANDOM_RULES, 9))),
-        Sample("random gain, corners", RANDOM_TARGET, list(itertools.starmap(corner, shadowed))),
+        # Association reaches so far in these that one at ±0.5% would take many minutes.
+        Sample("random gain, corners", RANDOM_TARGET, list(itertools.starmap(corner, shadowed)), 0.02),
     ]
 
 
@@ -155,7 +156,8 @@ def measure(sample: Sample, seed: int) -> Outcome:
         start = time.process_time()
         refined = analytic.refined(network)
         seconds = max(seconds, time.process_time() - start)
-        bound, truth = analytic.bound(network), montecarlo.rates(network, precision=PRECISION, seed=seed)
+        bound = analytic.bound(network)
+        truth = montecarlo.rates(network, precision=sample.precision, seed=seed)
         rows.append([(truth[link].mean, truth[link].ci95, bound[link], refined[link]) for link in LINKS])
     return Outcome(sample, *np.moveaxis(np.array(rows), -1, 0), seconds)
 

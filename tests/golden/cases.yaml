@@ -109,3 +109,34 @@ scenarios:
     network: {bandwidth: 10 MHz, frame: DXFBU, max_distance: 300 m, noise: {user: -95 dBm, bs: -99 dBm}}
     montecarlo: {precision: 50%}
     traffic: {loads: [{dl: 1 Mbit/s, ul: 0.2 Mbit/s}], file: {dl: 2 kB, ul: 1 kB}, warmup: 5 ms, duration: 20 ms}
+  deployments:
+    tasks: [montecarlo, link_budget, drop]
+    network: *impaired
+    cases:
+      infinite, in sight:
+        tiers: {macro: {height: 20 m}}
+        users: {duplex: half, indoor: {share: 50%, loss: 10 dB}}
+        propagation: {bs_user: {shadowing: 3 dB, los: {exponent: 3, probability: {near: 10, decay: 50}}}}
+      sectors and beams: &urban
+        carrier: 3.5 GHz
+        max_distance: 400 m
+        association: rsrp
+        propagation: {bs_user: uma, bs_bs: uma, user_user: umi}
+        self_interference: {co_site: -130 dB}
+        tiers:
+          macro:
+            layout: hexagonal
+            height: 25 m
+            min_distance: 20 m
+            antenna: {sectors: 3, beamwidth: {horizontal: 65, vertical: 65}, array: {rows: 4, columns: 2, steer: true}}
+          small:
+            layout: {hard_core: 50 m}
+            height: 8 m
+            antenna: {gain: 5 dBi, array: {rows: 2, tilt: 10}}
+            propagation: {bs_user: {breakpoints: [{distance: 99 m, exponent: 4}], los: {exponent: 2, probability: pico}}}
+        users:
+          height: 1.5 m
+          indoor: {share: 60%, high_loss: 30%, floors: [2, 4]}
+          hot_spots: {tier: small, share: 40%, radius: 30 m}
+          power_control: {target: -60 dBm, compensation: 0.8, shadowing: true}
+      finite, sub-bands: {<<: *urban, frame: DX, association: droa, area: {radius: 200 m, margin: 200 m}}

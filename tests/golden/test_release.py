@@ -41,11 +41,12 @@ def test_a_store_of_format_1_opens_whole(out):
 def test_it_gives_the_same_tables_with_nothing_computed_again(out, tmp_path):
     config = YAML(typ="safe").load(SAMPLE / "sweep.yaml")
     del config["scenarios"]["revised"]
+    config["scenarios"]["built on rates"]["tasks"].remove("network_queues")  # which has a new version
     (staging := tmp_path / "staging").mkdir()
     batches, _ = finish(config, out, staging=staging)
     assert batches == 0
-    paths = sorted((SAMPLE / "tables").iterdir())
-    assert len(paths) == 18
+    paths = [path for path in sorted((SAMPLE / "tables").iterdir()) if not path.name.startswith("network_")]
+    assert len(paths) == 15
     for path in paths:
         old, new = pd.read_csv(path), pd.read_csv(staging / "tables" / path.name)
         old, new = old[old.scenario != "revised"].reset_index(drop=True), new.iloc[:, : old.shape[1]]
@@ -57,11 +58,12 @@ def test_only_the_corrected_results_are_computed_again_and_the_run_says_why(out)
     pending = {
         (unit.task, scenario.name) for unit, scenario in expand(sweep).items() if not is_done(unit, store)
     }
-    assert pending == {("montecarlo", "revised"), ("refined", "revised")}
+    assert pending == {("montecarlo", "revised"), ("refined", "revised"), ("network_queues", "built on rates")}
     with (folder := Folder(out)).claim(SAMPLE / "sweep.yaml"):
         prepare(sweep, folder, Options(), said.append)
-    [sentence] = [line for line in said if "again" in line]
-    assert re.search("`montecarlo` and `refined`.* computed again, because .* one gain", sentence)
+    rates, queues = sorted((line for line in said if "again" in line), key=lambda line: "queues" in line)
+    assert re.search("`montecarlo` and `refined`.* computed again, because .* one gain", rates)
+    assert re.search("`network_queues`.* computed again, because .* general simulator", queues)
 
 
 @pytest.mark.parametrize(

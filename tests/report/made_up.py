@@ -21,6 +21,8 @@ RATE_METHODS = ("bound", "refined", "montecarlo", "montecarlo_idealized")
 
 
 def config(scenarios, network=NETWORK, **report):
+    if any("file_traffic" in scenario.get("tasks", ()) for scenario in scenarios.values()):
+        network = {"bandwidth": 1e7, **network}
     return parse(copy.deepcopy({"network": network, "scenarios": scenarios, "report": report}))
 
 
@@ -160,6 +162,20 @@ def map_rows(network):
         yield row(columns.MAP, x=x, y=y, link=link, rate=ratio, ci95=ratio / 20, ratio=ratio)
 
 
+def traffic_rows(scenario, network, gain=lambda network, link, load: 1 + network.self_interference.bs * 1e8):
+    """Each throughput is the first case's times `gain`."""
+    for load, link in product((1.0, 4.0, 16.0), LINKS):
+        keys, ratio = {"load_dl_mbps": load, "load_ul_mbps": load / 4, "link": link}, gain(network, link, load)
+        mbps, widths = 100 * ratio / load, [name for name in columns.FILE_TRAFFIC.columns if "ci95" in name]
+        measures = {name.removesuffix("_ci95"): mbps if "mbps" in name else 0.5 for name in widths}
+        yield row(columns.FILE_TRAFFIC, **keys, **measures, **dict.fromkeys(widths, 0.01))
+        for level in (5, 50, 95):
+            yield row(columns.USER_THROUGHPUTS, **keys, user_percentile=level, mbps=mbps * level / 50)
+        if len(scenario.cases) > 1:
+            names = [name for name in columns.FILE_TRAFFIC_RATIOS.columns if "ratio" in name]
+            yield row(columns.FILE_TRAFFIC_RATIOS, **keys, **{n: 0.01 if "ci95" in n else ratio for n in names})
+
+
 def every_row(scenario, network):
     """Rows of each table that the scenario's tasks give."""
     yield from rate_rows(scenario, network)
@@ -167,6 +183,7 @@ def every_row(scenario, network):
         "regions": region_rows,
         "scheduling": lambda: link_queue_rows(scenario),
         "network_queues": lambda: network_queue_rows(scenario),
+        "file_traffic": lambda: traffic_rows(scenario, network),
         "break_even": break_even_rows,
         "link_budget": link_budget_rows,
         "map": lambda: map_rows(network),

@@ -114,9 +114,9 @@ def test_a_lone_link_has_the_delay_of_the_slotted_md1_queue(service, load):
     network = replace(NETWORK, channel=Channel(NoFading()), noise=noise, max_distance=1000)
     rng, lone = np.random.default_rng(1), admit_users(network, 1, 0).subset(np.array([0]))
     [cell], table = lone.serving.downlink, full_duplex_table(network, lone)
-    gap = np.abs(lone.users[0] - lone.sites[lone.cell_site[cell]])
-    distance = np.linalg.norm(np.minimum(gap, lone.size - gap))
-    packet = service * math.log1p(network.powers[lone.cell_tier[cell]] * distance**-4 / 1e-9)
+    pairs = lone.couplings("bs_user")
+    [gain] = pairs.gain[pairs.first == cell]
+    packet = service * math.log1p(network.powers[lone.cell_tier[cell]] * gain / 1e-9)
     traffic = Traffic("half_duplex", 0, load * packet * (1 - 1e-3), packet * (1 - 1e-3), 200, 5000)
     runs = [run_queues(lone, table, RATES, traffic, rng)[1] for _ in range(16)]
     busy = load * service

@@ -39,6 +39,12 @@ PUBLIC_COLUMNS = {
     "coverage": "method link threshold_db coverage ci95",
     "percentiles": "method link percentile rate ci95",
     "regions": "region ul dl",
+    "coupling_loss": "link percentile loss_db ci95",
+    "interference": "slot link source share ci95",
+    "sites": "tier x y latitude longitude",
+    "map": "x y latitude longitude link rate ci95",
+    "file_traffic": "load_dl_mbps load_ul_mbps link mean_mbps p5_mbps p50_mbps p95_mbps "
+    "delay_mean_ms delay_p50_ms delay_p95_ms completed_share utilisation converged",
     "break_even": "method gain cancellation_db outcome",
     "stability": "policy arrival_ul arrival_dl predicted verdict "
     "throughput_ul throughput_dl delay_ul delay_dl fd_share",
@@ -54,7 +60,10 @@ def test_configs_and_the_planner_know_the_same_tasks():
 def test_every_task_fills_its_public_columns(tmp_path):
     config = small_config([50], "20%", list(TASKS), coverage={"thresholds_db": [0], "percentiles": [5]})
     traffic = {"policies": ["max_weight"], "arrivals": [{"ul": 0.1, "dl": 0.2}], "warmup": 50, "horizon": 200}
-    config["scenarios"]["main"]["scheduling"] = traffic
+    files = {"loads": [{"dl": 1e6, "ul": 1e6}], "file": {"dl": 500, "ul": 500}, "warmup": 0, "duration": 0.01}
+    config["scenarios"]["main"] |= {"scheduling": traffic, "traffic": files, "map": {"pixels": 4}}
+    config["network"] |= {"bandwidth": 1e7, "tiers": {"small": {"density": 50, "power": 1}}}
+    config["network"]["users"] = {"density": 100, "power": 0.1}
     _, tables = finish(config, tmp_path, staging=tmp_path)
     for name, columns in PUBLIC_COLUMNS.items():
         header, *rows = csv.reader(io.StringIO(tables[f"{name}.csv"].decode()))

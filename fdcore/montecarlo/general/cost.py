@@ -11,7 +11,7 @@ from fdcore.network import BeyondLimitsError, Network
 
 _MAX_SECONDS = 30.0  # for one drop
 # Measured on one core: a drop's fixed part, a user's, and a pair of a user and a cell.
-_DROP_SECONDS, _USER_SECONDS, _PAIR_SECONDS = 1.5e-4, 4e-8, 3e-9
+_DROP_SECONDS, _USER_SECONDS, _PAIR_SECONDS = 3e-4, 8e-8, 6e-9
 _USERS_TO_FILL = 60  # a cell; by then none is void, as a rule, and no more are placed
 
 

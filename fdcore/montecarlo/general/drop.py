@@ -18,11 +18,12 @@ from fdcore.montecarlo.general.sites import Cells, build_cells, draw_layouts
 from fdcore.montecarlo.general.transmitters import choose_transmitters
 from fdcore.montecarlo.general.uplink import uplink_interference
 from fdcore.montecarlo.general.users import place_at, place_typical_users, sample_weight
-from fdcore.montecarlo.general.window import STRATA, choose_window, windows_a_drop
+from fdcore.montecarlo.general.window import choose_window, windows_a_drop
 from fdcore.network import BoolArray, FloatArray, IntArray, Network
 
 _NOWHERE = np.empty((0, 2))
 _ROOT_THREE = math.sqrt(3)
+_JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # the golden section of the period, as in NumPy's `jumped`
 
 # The rows of `Measured.values`. Powers are in watts times the laws' unit, but for the two that leak.
 WEIGHT, SIGNAL, GAIN, OWN_POWER, CO_SITE_POWER, FROM_CELLS, FROM_USERS = range(7)
@@ -107,9 +108,19 @@ def prepared(network: Network, margin: float = 1.0) -> Model:
     return model_of(network, choose_window(network, margin))
 
 
-def _levels(rng: np.random.Generator, tiers: int) -> FloatArray:
-    """[window, tier]: one quantile from each quarter of (0, 1), mirrored in pairs, in random order."""
-    lower = (np.arange(STRATA // 2)[:, None] + rng.random((STRATA // 2, tiers))) / STRATA
+def _generators(seed: int, drops: range) -> Iterator[np.random.Generator]:
+    """Each drop's own stretch of one stream. Seeding anew would take a twentieth of a small drop's time."""
+    bits = np.random.PCG64DXSM(seed)
+    rng, start = np.random.Generator(bits), bits.state
+    for number in drops:
+        bits.state = start
+        bits.advance(number * _JUMP % 2**128)
+        yield rng
+
+
+def _levels(rng: np.random.Generator, windows: int, tiers: int) -> FloatArray:
+    """[window, tier]: one quantile from each equal part of (0, 1), mirrored in pairs, in random order."""
+    lower = (np.arange(windows // 2)[:, None] + rng.random((windows // 2, tiers))) / windows
     return rng.permuted(np.concatenate([lower, 1 - lower]), axis=0)
 
 
@@ -139,16 +150,14 @@ def simulate(
     places: FloatArray = _NOWHERE,
 ) -> Iterator[Drop]:
     """Independent drops for each ν in `fractions`, which rise. With `places`, a typical user is at each."""
-    balanced = windows_a_drop(network, model.window) > 1 and not len(places)
+    windows = 1 if len(places) else windows_a_drop(network, model.window)
 
     def one_window(rng: np.random.Generator, levels: FloatArray | None = None) -> Drop:
         stream = new_stream(rng)
         return _simulate(model, *draw_layouts(network, model.window, rng, levels), fractions, places, stream)
 
-    for number in drops:
-        rng = np.random.default_rng([seed, number])
-        yield (
-            _joined([one_window(rng, own) for own in _levels(rng, len(network.tiers))])
-            if balanced
-            else one_window(rng)
-        )
+    for rng in _generators(seed, drops):
+        if windows > 1:
+            yield _joined([one_window(rng, own) for own in _levels(rng, windows, len(network.tiers))])
+        else:
+            yield one_window(rng)

@@ -28,7 +28,7 @@ from fdcore.montecarlo.general.sites import Cells
 from fdcore.montecarlo.general.transmitters import SCHEDULES, Transmitters
 from fdcore.network import FloatArray, IntArray
 
-_USERS_A_DRAW = 4  # typical users of a site that share one draw of its interferers, where there are enough
+_USERS_A_DRAW = 5  # typical users of a site that share one draw of its interferers, where there are enough
 
 
 @vector
@@ -123,7 +123,7 @@ def _sum(
     fractions: FloatArray,
     sums: Interference,
 ) -> None:
-    repeats = 2 if model.activity else 1  # draws of the cells for each schedule of the users
+    repeats = 3 if model.activity else 1  # draws of the cells for each schedule of the users
     for site in range(cells.sites.total):
         first, own = cells.first[site], one_node(cells.sites, site)
         last = first + model.antennas.patterns[own.kind].sectors

@@ -28,7 +28,7 @@ _LEAST_SAMPLES = 100
 _MOST_AT_ONCE = 100_000  # in a large drop; bounds its memory
 # Typical users for each user of a round, [link]: spread as users are, and around the sites. Uplink samples
 # share their cell's interference, so they are cheaper, and a mean uplink rate needs more of them.
-_SPREAD_SAMPLES, _CLOSE_SAMPLES = (0.25, 1.0), (0.03, 0.4)
+_SPREAD_SAMPLES, _CLOSE_SAMPLES = (0.22, 1.0), (0.02, 0.35)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _ROOT_TWO, _ROOT_SEVEN = math.sqrt(2), math.sqrt(7)
 _DB_A_METRE_INDOORS = 0.5
@@ -102,7 +102,7 @@ def crowd_of(network: Network, window: Window) -> Crowd:
         rounds=math.ceil(users.density / sites / most),
         even=tuple(spread * density * widened),
         spread=tuple(spread),
-        close=(_CLOSE_SAMPLES[0] * samples, _CLOSE_SAMPLES[1] * samples),
+        close=tuple(np.array(_CLOSE_SAMPLES) * oversampling(network) ** 2 * samples),
         core=core,
         inner=inner,
         outer=outer,

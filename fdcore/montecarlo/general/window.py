@@ -12,7 +12,7 @@ from fdcore.network import BeyondLimitsError, FloatArray, Network
 
 MAX_CELLS = 300_000  # in one drop; keeps a core under 500 MB
 
-STRATA = 4  # see `windows_a_drop`
+_MOST_WINDOWS, _SITES_A_DROP = 16, 1600  # see `windows_a_drop`
 
 _FEW_SITES = 100  # in a window; with fewer, their number alone makes much of a drop's scatter
 _LEAST_SITES = 30  # a smaller drop would spend its time on setting up
@@ -45,7 +45,7 @@ def windowed(network: Network) -> Network:
 
 def oversampling(network: Network) -> float:
     """A factor on the typical users for each site. Where the sites' number varies, more would gain little."""
-    return 1.0 if any(tier.layout.count_varies for tier in network.tiers) else 2.2
+    return 1.0 if any(tier.layout.count_varies for tier in network.tiers) else 1.6
 
 
 def _fitted(least: float, periods: list[float]) -> float:
@@ -80,7 +80,7 @@ def choose_window(
     if area:
         least = 2 * area.extent + spacing  # a hard core is narrower than `spacing`
     else:
-        sites = sites or _LEAST_SITES / oversampling(network)
+        sites = sites or _LEAST_SITES / oversampling(network) ** 2
         least = max(2.001 * reach.max(), 2 * clearance, 2 * spacing, math.sqrt(sites / density))
         least *= 1 if endless else margin
     lattices = [period for t in network.tiers if (period := t.layout.period(t.density)) is not None]
@@ -103,4 +103,5 @@ def choose_window(
 def windows_a_drop(network: Network, window: Window) -> int:
     """Where a tier has few sites, a drop is several windows whose numbers of sites balance each other."""
     few = (tier.layout.count_varies and tier.density * window.area < _FEW_SITES for tier in network.tiers)
-    return STRATA if any(few) else 1
+    pairs = _SITES_A_DROP / (window.area * network.densities.sum()) / 2
+    return min(2 * math.ceil(pairs), _MOST_WINDOWS) if any(few) else 1

@@ -20,7 +20,7 @@ from fdcore.scheduling.slot_sinr.size import drop_size
 from fdcore.scheduling.slot_sinr.table import InterferenceTable, tabulate
 
 SUPPORT = (DEPLOYMENT_MODEL - {"fd_fraction", "downlink_activity"}) | {"frame"}  # those two are outcomes
-_SECONDS_A_CELL_SLOT, _SECONDS_A_FILE = 1e-7, 5e-8
+_SECONDS_A_CELL_SLOT, _SECONDS_A_FILE = 2e-7, 5e-8
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def drop_cost(network: Network, traffic: FileTraffic) -> DropCost:
     size = drop_size(unframed(network), None, cross_link=cross_link)
     slots, area = traffic.warmup_slots + traffic.measured_slots, network.area
     return DropCost(
-        setting_up=size.seconds,
+        setting_up=0.005 + 2 * size.seconds,
         slots=slots * size.cells * _SECONDS_A_CELL_SLOT * (1 if cross_link else 0.5),
         files=slots * size.users * float(traffic.files_a_slot.sum()) * _SECONDS_A_FILE,
         measured_users=size.users * ((area.radius / area.extent) ** 2 if area else 1),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,7 @@ class Frame(NamedTuple):
     dynamic: BoolArray  # each cell takes one link only
 
 
+@lru_cache(maxsize=16)
 def expand_frame(network: Network) -> tuple[Frame, list[PerLink[Network | None]]]:
     """The frame, and for each kind of slot the single-slot network of each link.
 
