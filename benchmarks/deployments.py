@@ -1,4 +1,4 @@
-"""The general simulator: its time to ±1% beside plain NumPy's, beside the Poisson kernels, and as it grows."""
+"""The general simulator: its time to ±1% beside NumPy's and the Poisson kernels', and as networks grow."""
 
 import statistics
 import sys

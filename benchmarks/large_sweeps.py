@@ -37,7 +37,9 @@ def files_of_simulated_points(folder):
     network = {"tiers": tiers, "users": {"density": 50, "power": 0.1}, "max_distance": 600}
     sweep = {"tiers.bs.power": {"from": 1, "to": 2, "points": 2000}}  # each point has its own batches
     scenario = {"sweep": sweep, "tasks": "montecarlo", "montecarlo": {"precision": 0.2}}
-    (config := folder / "points.json").write_text(json.dumps({"network": network, "scenarios": {"a": scenario}}))
+    (config := folder / "points.json").write_text(
+        json.dumps({"network": network, "scenarios": {"a": scenario}})
+    )
     run_seconds(config, folder / "points")
     return sum(path.is_file() for path in (folder / "points" / "store").rglob("*"))
 

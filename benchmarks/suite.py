@@ -16,7 +16,9 @@ def verdict(label, value, target, holds):
 
 def at_most(checks):
     """Print a line for each (label, value, limit); true if every value keeps to its limit."""
-    passed = [verdict(text, f"{value:,.1f}", f"at most {most:,}", value <= most) for text, value, most in checks]
+    passed = [
+        verdict(text, f"{value:,.1f}", f"at most {most:,}", value <= most) for text, value, most in checks
+    ]
     return all(passed)
 
 

@@ -27,12 +27,14 @@ x-cancellation: &cancellation
 
 scenarios:
   drop:
+    title: One drop of the network
     network:
       users: {density: 120}  # fewer than the paper's, so that links and void cells can be seen
     tasks: [drop]
     plot: {figure: drop}
 
   link_rates:
+    title: Each link's rate in half and in full duplex
     sweep: {tiers.small.density: *densities}
     cases:
       Half duplex: *half_duplex
@@ -42,26 +44,30 @@ scenarios:
     plot: {figure: link_rates}
 
   decoupling:
+    title: Decoupled against coupled association
     sweep:
       tiers.small.density: *densities
       association: [mdroa, coupled]
     cases: *cancellation
-    tasks: [bound, montecarlo]
+    tasks: [bound, refined, montecarlo]
     coverage: {percentiles: [5]}
     plot: {figure: decoupling}
 
   rate_regions:
+    title: The rate regions
     cases: *cancellation  # full duplex helps in the first and hurts in the second
     tasks: [regions]
     plot: {figure: regions}
 
   scheduled_rates:
+    title: Opportunistic scheduling
     sweep: {tiers.small.density: {from: 10, to: 500, points: 15, scale: log}}
     cases: *cancellation
     tasks: [regions]
     plot: {figure: scheduled_rates}
 
   association_rules:
+    title: Four association rules
     sweep:
       tiers.small.density: [10, 50, 250]
       association: [mdroa, droa, coupled, nearest]
@@ -69,6 +75,7 @@ scenarios:
     tasks: [montecarlo]
 
   full_load:
+    title: The bound at full load
     sweep: {users.density: [50, 150, 500, 1200, 3060]}  # up to 60 users a BS
     cases:
       Half duplex: *half_duplex
@@ -76,6 +83,7 @@ scenarios:
     tasks: [bound, montecarlo, montecarlo_idealized]
 
   light_load:  # many cells are void, and the two links' voids differ
+    title: The bound at light load
     sweep: {users.density: [5, 15]}
     cases:
       Half duplex: *half_duplex
@@ -83,9 +91,11 @@ scenarios:
     tasks: [bound, refined, montecarlo]
 
   link_queues:
+    title: The queues of one link
     tasks: [regions, scheduling]
 
   network_queues:
+    title: The queues of a whole network
     tasks: [scheduling, network_queues]
     montecarlo: {precision: 5%}
     scheduling:  # a small version of network_queues.yaml

@@ -25,7 +25,7 @@ scenarios:
     tasks: [drop, regions, break_even]
 
   by_place:
-    tasks: [map]
+    tasks: [map, link_budget]
     map: {pixels: 30, precision: 25%}
 
   queues:
@@ -36,3 +36,16 @@ scenarios:
       arrivals: [{ul: 0.01, dl: 0.05}, {ul: 0.08, dl: 0.4}, {ul: 0.4, dl: 2}]
       warmup: 200
       horizon: 1000
+
+  files:
+    network: {bandwidth: 10 MHz, max_distance: 300 m, noise: {user: {figure: 9 dB}, bs: {figure: 5 dB}}}
+    cases:
+      TDD: {frame: DDDDU}
+      SBFD: {frame: X}
+    tasks: [file_traffic]
+    montecarlo: {precision: 20%}
+    traffic:
+      loads: [{dl: 1 Mbit/s, ul: 0.25 Mbit/s}, {dl: 4 Mbit/s, ul: 1 Mbit/s}]
+      file: {dl: 20 kB, ul: 5 kB}
+      warmup: 50 ms
+      duration: 200 ms

@@ -2,41 +2,42 @@
 #   fdcore check FILE    shows how each value was read, and how long the run will take
 #   fdcore run FILE      computes what is missing, and prints the report's path
 # After an edit, run it again: only the points that changed are computed.
-seed: 1
 
-network:
-  path_loss_exponent: 3.7        # the path gain is r^-3.7, with r in metres,
-  path_loss_at_1m: 30 dB         # less this loss
-  tiers:                         # any number of tiers, with any names; densities are per km²
-    macro: {density: 4, power: 46 dBm}
-    small: {density: 40, power: 30 dBm, bias: 0 dB}
-  users: {density: 300, power: 23 dBm}
-  fading: rayleigh               # or none, {nakagami: 2}, {rician: 5}
-  shadowing: 0 dB
-  association: mdroa             # each link picks its own BS; or coupled, droa, nearest
-  bandwidth: 10 MHz              # gives rates in Mbit/s too
+network:                              # an urban macro network, after 3GPP TR 38.901
+  carrier: 4 GHz
+  bandwidth: 100 MHz
+  propagation: {bs_user: uma, bs_bs: uma, user_user: umi}
+  max_distance: 1.2 km                # nodes farther apart do not interfere
+  tiers:                              # any number of kinds of base station (BS), with any names
+    macro:
+      layout: {hexagonal: 500 m}      # or `density: 4.6` for random sites, or `layout: {sites: FILE}`
+      power: 53 dBm
+      height: 25 m
+      antenna:
+        gain: 8 dBi
+        sectors: 3
+        beamwidth: {horizontal: 65, vertical: 65}
+        array: {rows: 10, tilt: 12}   # a fixed beam; try {rows: 8, columns: 8, steer: true}
+  users: {density: 140, power: 23 dBm, height: 1.5 m, duplex: half, indoor: {share: 80%}}    # per km²
+  association: rsrp                   # each user takes the strongest BS
   noise: {user: {figure: 9 dB}, bs: {figure: 5 dB}}
-  self_interference: {user: -110 dB, bs: -110 dB}    # what is left after cancellation
+  self_interference: {bs: -130 dB}    # what a BS still receives of its own power
 
-montecarlo:
-  precision: 2%                  # half-width of the 95% intervals; a tighter one goes on from this run
-
-report:
-  title: My network
-  unit: bits                     # or nats; the tables are always in nats
+montecarlo: {precision: 2%}           # of the 95% intervals; a tighter one goes on from this run
+report: {title: My network, unit: bits}
 
 scenarios:
-  # How do the rates change as small cells are added?
-  densification:
-    sweep:                       # any path below `network`; several give their Cartesian product
-      tiers.small.density: {from: 10, to: 300, points: 5, scale: log}
-    cases:                       # one curve each
-      Half duplex: {fd_fraction: 0, self_interference: {user: 0, bs: 0}}
-      Full duplex: {}
-    tasks: [refined, montecarlo]  # analysis as lines, simulation as markers; `bound` is the paper's
+  duplex:
+    title: Three duplex schemes
+    sweep:                            # any path below `network`; several give every combination
+      self_interference.bs: {from: -160 dB, to: -60 dB, points: 6}
+    cases:                            # one curve each; the others are compared with the first
+      TDD: {frame: DDDDU}             # four downlink slots, then one uplink slot
+      SBFD: {frame: X}                # sub-band full duplex: a fifth of the band is always uplink
+      Full duplex: {frame: B}         # both links on the whole band
+    tasks: [montecarlo]
     # coverage: {percentiles: [5]}    # adds the cell-edge rate
-    # plot: {title: Adding small cells, scale: linear}
 
-  # How much must a base station cancel before full duplex beats TDD?
   cancellation:
-    tasks: [break_even]
+    title: How much must a BS cancel to beat TDD?
+    tasks: [break_even, link_budget]

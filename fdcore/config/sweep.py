@@ -97,6 +97,7 @@ class Scenario:
     line: int | None = field(default=None, compare=False)  # where the file names it
     traffic: Traffic = Traffic()
     map: Map = Map()
+    title: str | None = None
 
     @property
     def size(self) -> int:

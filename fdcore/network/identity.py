@@ -24,13 +24,20 @@ _FORMAT_1: Support = frozenset(
         *("users.power_control", "users.power_control.target", "users.power_control.compensation"),
         *("path_loss_exponent", "path_loss_at_1m", "channel", "association", "downlink_activity"),
         *("fd_fraction", "self_interference", "noise"),
+        *("Channel.fading", "Channel.shadowing", "LogNormal.sigma_db", "Receivers.user", "Receivers.bs"),
+        *("Association.downlink", "Association.uplink", "LinkRule.weights", "LinkRule.random"),
+        "LinkRule.mean_gain",
     }
 )
 _LABELS = frozenset({"tiers.name", "bandwidth"})  # they move no stored result
 _SPELLED = _FORMAT_1 | _LABELS
-_LATER_FIELDS = [field.name for field in fields(Network) if field.name not in {*_SPELLED, "tiers", "users"}]
+_GEOMETRY_FIELDS = tuple(field.name for field in fields(Network) if field.name not in VARIANT_FIELDS)
+_IMPAIRMENTS = tuple(name for name in VARIANT_FIELDS if name != "fd_fraction")
+_PLAIN_NUMBERS = ("path_loss_exponent", "path_loss_at_1m", "downlink_activity")
+_OTHER_FIELDS = tuple(name for name in _GEOMETRY_FIELDS if name not in ("users", *_PLAIN_NUMBERS))
 
 
+@lru_cache(maxsize=4096)
 def rounded(value: float) -> float:
     """To 12 digits, which hides the last-bit differences between spellings such as 1 W and 30 dBm."""
     return float(f"{value:.11e}") + 0.0
@@ -155,25 +162,30 @@ def fingerprints(network: Network) -> tuple[str, str]:
 
     They name stored results, so their form is fixed.
     """
-    geometry, variant = _format_1(network)
+    return _geometry_text(network), _variant_text(network)
+
+
+def _later_text(network: Network, only: tuple[str, ...]) -> str:
+    """The settings of a canonical network that format 1 did not have."""
+    text = ""
+    for keys in unsupported(network, _SPELLED, only):
+        value: Any = network
+        for key in keys:
+            value = value[key] if isinstance(key, int) else getattr(value, key)
+        text += f" {'.'.join(map(str, keys))}={_spelling(value)}"
+    return text
+
+
+@depends_on(*_GEOMETRY_FIELDS)
+def _geometry_text(network: Network) -> str:
+    text = f"{_tiers_text(network)} {_numbers_text(network)}"
     if _has_later_settings(network) or _has_later_users(network):
         network = canonical(network)
-        for keys in unsupported(network, _SPELLED):
-            value: Any = network
-            for key in keys:
-                value = value[key] if isinstance(key, int) else getattr(value, key)
-            text = f" {'.'.join(map(str, keys))}={_spelling(value)}"
-            if keys[0] in VARIANT_FIELDS:
-                variant += text
-            else:
-                geometry += text
-        if unsupported(network.geometry(), _SPELLED):  # these name tiers by position, so the order counts too
-            geometry += f" {_spelling(network.association)} {_tier_values(network)}"
-    return geometry, variant
-
-
-def _format_1(network: Network) -> tuple[str, str]:
-    return f"{_tiers_text(network)} {_numbers_text(network)}", _variant_text(network)
+        if later := _later_text(
+            network, _GEOMETRY_FIELDS
+        ):  # it names tiers by position, so their order counts
+            text += f"{later} {_spelling(network.association)} {_tier_values(network)}"
+    return text
 
 
 @depends_on(*RULE_FIELDS)
@@ -183,7 +195,7 @@ def _tiers_text(network: Network) -> str:
     return f"{sorted(_tier_values(network))} {randoms} {network.coupled} {_channel_text(network.channel)}"
 
 
-@depends_on("users", "path_loss_exponent", "path_loss_at_1m", "downlink_activity")
+@depends_on("users", *_PLAIN_NUMBERS)
 def _numbers_text(network: Network) -> str:
     users, control = network.users, network.users.power_control
     numbers = [users.density, users.power, network.path_loss_exponent]
@@ -191,21 +203,28 @@ def _numbers_text(network: Network) -> str:
     return _digits(numbers + ([control.target, control.compensation] if control else []))
 
 
-@depends_on("fd_fraction", "self_interference", "noise")
 def _variant_text(network: Network) -> str:
+    return f"{network.fd_fraction + 0.0:.11e} {_impairments_text(network)}"
+
+
+@depends_on(*_IMPAIRMENTS)
+def _impairments_text(network: Network) -> str:
     epsilon, noise = network.self_interference, network.noise
-    return _digits([network.fd_fraction, epsilon.user, epsilon.bs, noise.user, noise.bs])
+    text = _digits([epsilon.user, epsilon.bs, noise.user, noise.bs])
+    if unsupported(network, _SPELLED, _IMPAIRMENTS):
+        text += _later_text(_rounded_fields(network), _IMPAIRMENTS)
+    return text
 
 
-@depends_on("tiers", *_LATER_FIELDS)
+@depends_on(*_OTHER_FIELDS)
 def _has_later_settings(network: Network) -> bool:
     """Apart from its users, which a sweep varies independently of the tiers."""
-    return any(keys[0] != "users" for keys in unsupported(network, _SPELLED))
+    return bool(unsupported(network, _SPELLED, _OTHER_FIELDS))
 
 
 @depends_on("users")
 def _has_later_users(network: Network) -> bool:
-    return any(keys[0] == "users" for keys in unsupported(network, _SPELLED))
+    return bool(unsupported(network, _SPELLED, ("users",)))
 
 
 def _digits(numbers: list[float]) -> str:

@@ -37,6 +37,7 @@ SLOTS = "DUBXF"  # downlink, uplink, both, sub-band full duplex, and each cell's
 VARIANT_FIELDS = ("fd_fraction", "self_interference", "noise", "co_site")
 RULE_FIELDS = ("tiers", "association", "channel", "propagation")  # all that `Network.rules` rests on
 
+_LAW_FIELDS = ("tiers", "propagation", "channel", "path_loss_exponent", "path_loss_at_1m", "carrier")
 _NO_LAWS, _NO_OWN_LAWS = Propagation(), TierPropagation()
 
 
@@ -116,13 +117,20 @@ class Network:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tiers", tuple(self.tiers))
-        alpha, epsilon, rule = self.path_loss_exponent, self.self_interference, self.association
-        require(len(self.tiers) > 0, "tiers", self.tiers, "one tier or more")
+        alpha, epsilon = self.path_loss_exponent, self.self_interference
         require(2 < alpha < math.inf, "path_loss_exponent", alpha, "above 2")
         require(epsilon.user <= 1 and epsilon.bs <= 1, "self_interference", epsilon, "at most 1")
-        require_positive(self, "path_loss_at_1m", "carrier", "max_distance")
+        require_positive(self, "path_loss_at_1m")
         require_share(self, "fd_fraction", "downlink_activity", "co_site")
-        known = bool(self.frame) and not self.frame.strip(SLOTS)
+        self._check_parts()
+        if self.has_laws:
+            self._check_laws()
+
+    @depends_on("tiers", "users", "association", "carrier", "max_distance", "area", "frame")
+    def _check_parts(self) -> None:
+        require(len(self.tiers) > 0, "tiers", self.tiers, "one tier or more")
+        require_positive(self, "carrier", "max_distance")
+        known, rule = bool(self.frame) and not self.frame.strip(SLOTS), self.association
         require(known, "frame", self.frame, f"a pattern of the letters {', '.join(SLOTS)}")
         if isinstance(rule, str):
             require(rule in ASSOCIATION_PRESETS, "association", rule, " or ".join(ASSOCIATION_PRESETS))
@@ -130,8 +138,6 @@ class Network:
             counts = {len(link.weights) for link in (rule.downlink, rule.uplink) if link}
             require(counts == {len(self.tiers)}, "association", rule, "given one weight a tier")
         self._check_places()
-        if self.has_laws:
-            self._check_laws()
 
     def _check_places(self) -> None:
         for number, tier in enumerate(self.tiers):
@@ -149,6 +155,7 @@ class Network:
         if hot_spots and not 0 <= hot_spots.tier < len(self.tiers):
             raise SettingError(("users", "hot_spots", "tier"), "is no tier of the network; name one of them")
 
+    @depends_on(*_LAW_FIELDS, "users", "max_distance", "area")
     def _check_laws(self) -> None:
         for first, second in combinations_with_replacement([*range(len(self.tiers)), None], 2):
             keys, law, ends = (

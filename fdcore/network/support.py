@@ -5,14 +5,25 @@ from dataclasses import fields
 from functools import cache
 from typing import Any
 
+from fdcore.network.association import Association, LinkRule
+from fdcore.network.channel import Channel, LogNormal
 from fdcore.network.checks import Keys, SettingError
-from fdcore.network.model import Network, Tier
+from fdcore.network.model import Network, Receivers
 from fdcore.network.users import PowerControl, Users
 
 Support = frozenset[str]  # paths of fields, with no position after `tiers`
 
+# A type that several settings share is listed once, under its own name.
+_SHARED_TYPES = (Channel, LogNormal, Receivers, Association, LinkRule)
+_SHARED_FIELDS: Support = frozenset(
+    {
+        *("Channel.fading", "Channel.shadowing", "LogNormal.sigma_db", "Receivers.user", "Receivers.bs"),
+        *("Association.downlink", "Association.uplink", "LinkRule.weights", "LinkRule.random"),
+        "LinkRule.mean_gain",
+    }
+)
 # The last four change nothing by themselves: they matter only with settings that are listed further down.
-PAPER_MODEL: Support = frozenset(
+PAPER_MODEL: Support = _SHARED_FIELDS | frozenset(
     {
         *("tiers.density", "tiers.power", "tiers.bias", "tiers.channel", "tiers.name"),
         *("users.density", "users.power"),
@@ -32,12 +43,14 @@ DEPLOYMENT_MODEL: Support = POISSON_MODEL | {
 
 
 @cache
-def _defaults(block: type) -> list[tuple[str, Any]]:
-    return [(field.name, field.default) for field in fields(block)]
+def _defaults(block: type, only: tuple[str, ...]) -> list[tuple[str, Any]]:
+    return [(field.name, field.default) for field in fields(block) if not only or field.name in only]
 
 
-def _unlisted(block: Any, support: Support, keys: Keys, path: str) -> Iterator[Keys]:
-    for name, default in _defaults(block.__class__):
+def _unlisted(
+    block: Any, support: Support, keys: Keys, path: str, only: tuple[str, ...] = ()
+) -> Iterator[Keys]:
+    for name, default in _defaults(block.__class__, only):
         value = getattr(block, name)
         if value is default or value == default:
             continue
@@ -46,13 +59,16 @@ def _unlisted(block: Any, support: Support, keys: Keys, path: str) -> Iterator[K
                 yield from _unlisted(tier, support, ("tiers", number), "tiers.")
         elif name != "users" and path + name not in support:
             yield (*keys, name)
-        elif isinstance(value, Users | PowerControl | Tier):
+        elif isinstance(value, Users | PowerControl):
             yield from _unlisted(value, support, (*keys, name), f"{path}{name}.")
+        elif isinstance(value, _SHARED_TYPES):
+            shared = next(kind for kind in _SHARED_TYPES if isinstance(value, kind))
+            yield from _unlisted(value, support, (*keys, name), f"{shared.__name__}.")
 
 
-def unsupported(network: Network, support: Support) -> list[Keys]:
-    """The settings that are away from their defaults and not in `support`."""
-    return list(_unlisted(network, support, (), ""))
+def unsupported(network: Network, support: Support, only: tuple[str, ...] = ()) -> list[Keys]:
+    """The settings that are away from their defaults and not in `support`, in all fields or `only` some."""
+    return list(_unlisted(network, support, (), "", only))
 
 
 def require_support(network: Network, support: Support, method: str) -> None:

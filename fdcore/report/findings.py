@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fdcore.network import LINKS
+from fdcore.report.comparisons import comparisons, trend
 from fdcore.report.decoupling import uplink_over_coupled
 from fdcore.report.results import Results, best_method
 from fdcore.report.sources import DUPLEX_SOURCES, SOURCES
@@ -27,7 +28,7 @@ from fdcore.report.wording import (
 from fdcore.sweep.tasks import columns
 from fdcore.sweep.tasks.columns import Table
 
-_MOST_CASES = 4  # that are told one by one
+_MOST_CASES = 8  # that are told one by one
 _WORTH_MENDING = 0.2  # a smaller share of interference plus noise costs under 1 dB
 
 Teller = Callable[[Results, pd.DataFrame], Iterator[str]]
@@ -58,9 +59,13 @@ def _by_link(rows: pd.DataFrame, column: str, show: "Callable[[pd.Series[float]]
     return listing([f"{show(rows.loc[rows['link'] == link, column])} in the {name(link)}" for link in LINKS])
 
 
+def _rate_comparisons(results: Results, frame: pd.DataFrame) -> Iterator[str]:
+    paired = results.frames.get(columns.RATE_RATIOS.name)
+    return comparisons(results, _best_rows(frame), "mean rate", paired)
+
+
 def _rates(results: Results, frame: pd.DataFrame) -> Iterator[str]:
-    rates = _by_link(_best_rows(frame), "rate", results.rates)
-    yield f"By {name(best_method(frame))}, the mean rate is {rates}."
+    yield trend(results, _best_rows(frame), "rate", "mean rate", results.rate)
 
 
 def _accuracy(results: Results, frame: pd.DataFrame) -> Iterator[str]:
@@ -82,14 +87,14 @@ def _decoupling_gain(results: Results, frame: pd.DataFrame) -> Iterator[str]:
 def _percentiles(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     level = frame["percentile"].min()
     rows = _best_rows(frame[frame["percentile"] == level])
-    yield f"The rate's {percentile(level)} is {_by_link(rows, 'rate', results.rates)}."
+    yield from comparisons(results, rows, percentile(level))
+    yield trend(results, rows, "rate", percentile(level), results.rate)
 
 
 def _coverage(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     threshold = min(frame["threshold_db"].unique(), key=abs)
     rows = _best_rows(frame[frame["threshold_db"] == threshold])
-    shares = _by_link(rows, "coverage", percents)
-    yield f"Coverage at {number(threshold)} dB is {shares}."
+    yield trend(results, rows, "coverage", f"coverage at {number(threshold)} dB", percent)
 
 
 def _decoupling(results: Results, frame: pd.DataFrame) -> Iterator[str]:
@@ -196,11 +201,12 @@ def _map(results: Results, frame: pd.DataFrame) -> Iterator[str]:
 
 _TELLERS: list[tuple[Table, Teller]] = [
     (columns.FILE_TRAFFIC, traffic_findings),
+    (columns.PERCENTILES, _decoupling_gain),
+    (columns.RATES, _rate_comparisons),
     (columns.BREAK_EVEN, _each_case(_break_even)),
-    (columns.RATES, _each_case(_rates)),
+    (columns.RATES, _rates),
     (columns.RATES, _accuracy),
     (columns.PERCENTILES, _percentiles),
-    (columns.PERCENTILES, _decoupling_gain),
     (columns.COVERAGE, _coverage),
     (columns.DECOUPLING, _decoupling),
     (columns.INTERFERENCE, _each_case(_interference)),

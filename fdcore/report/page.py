@@ -39,7 +39,8 @@ class Section:
 
     @property
     def title(self) -> str:
-        return self.results.scenario.plot.title or self.results.scenario.name
+        scenario = self.results.scenario
+        return scenario.title or scenario.plot.title or wording.capital(scenario.name.replace("_", " "))
 
 
 def compose(sweep: Sweep, sections: Sequence[Section], claims: Sequence[Claim], tables: Path) -> str:
@@ -55,7 +56,7 @@ def compose(sweep: Sweep, sections: Sequence[Section], claims: Sequence[Claim], 
         sweep=sweep,
         title=sweep.report.title or sweep.source.stem,
         sections=sections,
-        anchors={section.results.scenario.name: section.anchor for section in sections},
+        by_name={section.results.scenario.name: section for section in sections},
         claims=claims,
         verdicts=Counter(claim.verdict for claim in claims),
         findings={section.anchor: findings(section.results) for section in sections},
@@ -65,6 +66,7 @@ def compose(sweep: Sweep, sections: Sequence[Section], claims: Sequence[Claim], 
         listings=listings,
         config=lambda section: _config(section.results, room),
         count=wording.count,
+        capital=wording.capital,
     )
 
 

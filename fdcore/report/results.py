@@ -101,6 +101,10 @@ class Results:
             if len(values) > 1
         )
 
+    def rate(self, value: float) -> str:
+        """In Mbit/s if that is known."""
+        return f"{number(value * self.mbps)} Mbit/s" if self.mbps else f"{number(value)} {self.unit}"
+
     def rates(self, values: "pd.Series[float]") -> str:
         """The range of some rates, with the unit, and in Mbit/s if that is known."""
         text = f"{span(values)} {self.unit}"

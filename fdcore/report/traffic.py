@@ -57,14 +57,14 @@ def _winner(results: Results, rows: pd.DataFrame, statistic: str) -> str:
     ahead, behind = (ratio - width > 1) | (ratio.isna() & (rivals[mbps] > 0)), ratio + width < 1
     if len(rivals) == 1:
         rival, against = rivals.iloc[0], f"{estimate(ratio.iloc[0], width.iloc[0])} times"
+        case, best = rival["case"], f"{number(rows[mbps].max())} Mbit/s"
         if ratio.isna().all():
-            return f"{first} has no {what}, and the best is {number(rival[mbps])} Mbit/s ({rival['case']})"
+            return f"{first} has no {what}, and the best is {best} ({case})"
         if ahead.all():
-            return f"{rival['case']} has the best {what}, {number(rival[mbps])} Mbit/s or {against} that of {first}"
+            return f"{case} has the best {what}, {best} or {against} that of {first}"
         if behind.all():
-            best = number(rows[mbps].max())
-            return f"{first} has the best {what}, {best} Mbit/s, and {rival['case']} comes next with {against} that"
-        return f"no case clearly beats the {what} of {first} ({rival['case']} has {against} that)"
+            return f"{first} has the best {what}, {best}, and {case} comes next with {against} that"
+        return f"no case clearly beats the {what} of {first} ({case} has {against} that)"
     winners = rivals["case"].where(ahead, first).where(ahead | behind, "no clear winner")
     parts = [
         f"{case} at {len(own):,}"

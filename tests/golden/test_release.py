@@ -58,7 +58,11 @@ def test_only_the_corrected_results_are_computed_again_and_the_run_says_why(out)
     pending = {
         (unit.task, scenario.name) for unit, scenario in expand(sweep).items() if not is_done(unit, store)
     }
-    assert pending == {("montecarlo", "revised"), ("refined", "revised"), ("network_queues", "built on rates")}
+    assert pending == {
+        ("montecarlo", "revised"),
+        ("refined", "revised"),
+        ("network_queues", "built on rates"),
+    }
     with (folder := Folder(out)).claim(SAMPLE / "sweep.yaml"):
         prepare(sweep, folder, Options(), said.append)
     rates, queues = sorted((line for line in said if "again" in line), key=lambda line: "queues" in line)

@@ -35,7 +35,9 @@ def test_a_pair_has_the_same_gain_both_ways(kind):
 
 def test_no_cell_is_stronger_at_a_user_than_the_one_that_it_chose():
     [tier] = FIXED.tiers
-    drop = populate(replace(FIXED, tiers=(replace(tier, antenna=replace(tier.antenna, array=Array())),)), 1, 0)
+    drop = populate(
+        replace(FIXED, tiers=(replace(tier, antenna=replace(tier.antenna, array=Array())),)), 1, 0
+    )
     pairs, gains = drop.couplings("bs_user"), np.zeros((len(drop.users), len(drop.cell_site)))
     gains[pairs.second, pairs.first] = pairs.gain
     chosen = gains[np.arange(len(gains)), drop.serving.downlink]
@@ -112,7 +114,9 @@ def test_a_ratio_on_shared_drops_has_a_narrow_interval_that_matches_its_scatter(
     found = []
     for seed in range(16):
         both = [measured_rates(Tally(simulate_drops([one], seed, range(24))[0]), one) for one in networks]
-        found.append((ratio(means(both)), half_widths(ratio, both), both[0].downlink.ci95 / both[0].downlink.mean))
+        found.append(
+            (ratio(means(both)), half_widths(ratio, both), both[0].downlink.ci95 / both[0].downlink.mean)
+        )
     ratios, paired, single = np.array(found).T
     assert paired.mean() < single.mean() / 3
     # The log of a standard deviation from 16 values has a standard error of 1/√30.

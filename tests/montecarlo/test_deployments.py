@@ -30,7 +30,9 @@ def test_rates_and_coverage_match_the_reference(case, precision):
     for link in LINKS:
         assert errors_apart(tally.rates[link], case[link], case[f"{link}_ci95"]) < 4
         coverage = tally.coverage(link, 10 ** (np.array(case["thresholds_db"]) / 10))
-        for found, *expected in zip(coverage, case[f"{link}_coverage"], case[f"{link}_coverage_ci95"], strict=True):
+        for found, *expected in zip(
+            coverage, case[f"{link}_coverage"], case[f"{link}_coverage_ci95"], strict=True
+        ):
             if expected[0] == 0:  # which stands for below 10⁻⁴
                 assert found.mean < 1e-4 + 2 * found.ci95
             else:
@@ -46,7 +48,10 @@ BEND = {"distance": 1000 / math.sqrt(10 * math.pi), "exponent": 4}  # one BS lie
 EXACT = {
     "a lattice": (one_tier(layout="hexagonal"), [0.9591, 0.7319, 0.3263]),
     "raised BSs": (one_tier(height=100), np.exp(-math.pi * 10e-6 * 100**2 * (K - 1)) / K),
-    "two slopes": ({"propagation": {"bs_user": {"exponent": 2, "breakpoints": [BEND]}}}, [0.8967, 0.4780, 0.0858]),
+    "two slopes": (
+        {"propagation": {"bs_user": {"exponent": 2, "breakpoints": [BEND]}}},
+        [0.8967, 0.4780, 0.0858],
+    ),
 }
 
 

@@ -1,6 +1,6 @@
 """A network's key: it stays from release to release, and changes with every field that can move a result."""
 
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, make_dataclass, replace
 from itertools import permutations
 
 import pytest
@@ -42,6 +42,7 @@ from fdcore.network.identity import canonical, drop_seed, fingerprints
 from fdcore.network.line_of_sight import Constant, Decaying, LosProbability, Pico, Within
 from fdcore.network.named_laws import StreetCanyon, UrbanMacro
 from fdcore.sweep.tasks.units import make_unit
+from tests.cases import paper
 
 MACRO = Tier(density=2e-6, power=40.0, name="macro")
 SMALL = Tier(density=3e-5, power=1.0, bias=2.0, channel=Channel(Rician(3.0), LogNormal(4.0)), name="small")
@@ -273,3 +274,14 @@ def test_a_new_field_is_refused_by_every_task_and_every_method(place):
     for method in METHODS.values():
         with pytest.raises(SettingError, match="cannot model"):
             method(NEW_FIELDS[place])
+
+
+def test_a_new_field_of_a_shared_type_is_refused_and_changes_the_key():
+    wider = make_dataclass(
+        "Receivers", [("relay", float, 0.0)], bases=(Receivers,), frozen=True, kw_only=True
+    )
+    plain, new = (replace(paper(), noise=wider(bs=1e-12, relay=relay)) for relay in (0.0, 1e-9))
+    assert fingerprints(plain) != fingerprints(new)
+    assert analytic.bound(plain) == analytic.bound(replace(plain, noise=Receivers(bs=1e-12)))
+    with pytest.raises(ValueError, match="relay"):
+        analytic.bound(new)

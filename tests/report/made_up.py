@@ -165,7 +165,10 @@ def map_rows(network):
 def traffic_rows(scenario, network, gain=lambda network, link, load: 1 + network.self_interference.bs * 1e8):
     """Each throughput is the first case's times `gain`."""
     for load, link in product((1.0, 4.0, 16.0), LINKS):
-        keys, ratio = {"load_dl_mbps": load, "load_ul_mbps": load / 4, "link": link}, gain(network, link, load)
+        keys, ratio = (
+            {"load_dl_mbps": load, "load_ul_mbps": load / 4, "link": link},
+            gain(network, link, load),
+        )
         mbps, widths = 100 * ratio / load, [name for name in columns.FILE_TRAFFIC.columns if "ci95" in name]
         measures = {name.removesuffix("_ci95"): mbps if "mbps" in name else 0.5 for name in widths}
         yield row(columns.FILE_TRAFFIC, **keys, **measures, **dict.fromkeys(widths, 0.01))
@@ -173,7 +176,9 @@ def traffic_rows(scenario, network, gain=lambda network, link, load: 1 + network
             yield row(columns.USER_THROUGHPUTS, **keys, user_percentile=level, mbps=mbps * level / 50)
         if len(scenario.cases) > 1:
             names = [name for name in columns.FILE_TRAFFIC_RATIOS.columns if "ratio" in name]
-            yield row(columns.FILE_TRAFFIC_RATIOS, **keys, **{n: 0.01 if "ci95" in n else ratio for n in names})
+            yield row(
+                columns.FILE_TRAFFIC_RATIOS, **keys, **{n: 0.01 if "ci95" in n else ratio for n in names}
+            )
 
 
 def every_row(scenario, network):

@@ -1,6 +1,7 @@
 import pytest
 
 from fdcore.report.claims import judge, verdicts
+from fdcore.report.conditions import Setting
 from fdcore.sweep.tasks import columns
 from tests.report.made_up import (
     HALF_DUPLEX,
@@ -103,7 +104,7 @@ def test_droa_must_beat_each_other_rule(claims, others, verdict):
     [
         ((1.2, 1.5), 0.01, HOLDS),
         ((1.5, 1.2), 0.01, IN_PART),
-        ((1.0, 1.5), 0.01, IN_PART),
+        ((1.0, 1.5), 0.01, "mostly holds"),
         ((1.01, 1.0), 0.01, FAILS),
         ((1.2, 1.3), 0.5, UNDECIDED),
     ],
@@ -195,7 +196,7 @@ def test_only_loads_that_the_paper_promises_count_against_its_algorithm(tmp_path
 def test_regions_that_did_not_converge_decide_nothing(claims):
     judged = claims({"tasks": "regions", "rates_from": "montecarlo"}, lambda _: region_rows(converged=False))
     assert judged[REGIONS].verdict == judged[OPPORTUNISTIC].verdict == UNDECIDED
-    assert judged[REGIONS].tests[0].tallies[0].interval == "∞"
+    assert judged[REGIONS].tests[0].groups[0].interval == "∞"
 
 
 def test_claims_without_evidence_are_not_tested(tmp_path):
@@ -211,10 +212,39 @@ def test_evidence_is_found_across_scenarios_and_counted_once(tmp_path):
 
 def test_evidence_that_did_not_converge_is_flagged(claims):
     judged = claims({}, lambda _: rates("bound", 0.5) + rates("montecarlo", 1.0, 0.1, converged=False))
-    assert not any(tally.converged for tally in judged[LOWER].tests[0].tallies)
+    assert not any(group.converged for group in judged[LOWER].tests[0].groups)
 
 
 def test_intervals_widen_with_the_number_of_comparisons():
-    check = verdicts.Check("", 0, margin=-1.5, ci95=1, scenario="")  # 2.94 standard errors: p = 0.0033
+    check = verdicts.Check(Setting(), 0, margin=-1.5, ci95=1, scenario="")  # 2.94 standard errors: p = 0.0033
     assert set(verdicts.Test("", [check] * 10).outcomes) == {"against"}
     assert set(verdicts.Test("", [check] * 20).outcomes) == {"open"}
+
+
+@pytest.mark.parametrize(
+    ("claim", "bound", "verdict", "sentence"),
+    [
+        (
+            LOWER,
+            lambda link, half, users: 1.15 if link == "ul" and users < 40 else 0.8,
+            "mostly holds",
+            "Holds, except in the uplink with at most 0.5 users a BS: there the bound's error is +15%.",
+        ),
+        (
+            TIGHT,
+            lambda link, half, users: 0.99 if link == "dl" and half else 0.8 if half else 0.7,
+            "mostly fails",
+            "Holds only in the downlink in half duplex: elsewhere the bound's error is −30% to −20%.",
+        ),
+        (TIGHT, lambda *_: 1.01, HOLDS, "Holds throughout: the bound's error is +1.0%."),
+    ],
+)
+def test_a_claims_sentence_says_where_it_holds(claims, claim, bound, verdict, sentence):
+    def rows(network):
+        setting = network.fd_fraction == 0, network.users.density * 1e6
+        found = [row(columns.RATES, method="bound", link=link, rate=bound(link, *setting)) for link in LINKS]
+        return found + rates("montecarlo", 1.0, 0.001)
+
+    scenario = {"sweep": {"users.density": [5.1, 25.5, 51, 510]}, "cases": {"a": {}, "b": HALF_DUPLEX}}
+    judged = claims(scenario, rows)[claim]
+    assert (judged.verdict, judged.sentence) == (verdict, sentence)

@@ -144,7 +144,14 @@ def test_a_break_even_that_never_comes_is_explained(charts):
 def test_the_border_between_unequal_stations_is_the_circle_of_apollonius(charts):
     def rows(*_):
         for number, (tier, x) in enumerate([("macro", 900.0), ("small", 50.0)]):  # 150 m apart on the torus
-            place = {"x": x, "y": 0.0, "side": 1000.0, "side_y": 1000.0, "void_dl": tier == "small", "void_ul": False}
+            place = {
+                "x": x,
+                "y": 0.0,
+                "side": 1000.0,
+                "side_y": 1000.0,
+                "void_dl": tier == "small",
+                "void_ul": False,
+            }
             yield row(columns.DROP_STATIONS, station=number, tier=tier, **place)
 
     downlink, _ = charts({"tasks": "drop"}, rows)["drop"].plate.panels

@@ -58,6 +58,7 @@ def resolve_scenario(name: str, config: ConfigBlock, sites: SiteLibrary, finding
         montecarlo=_montecarlo(config, name, findings),
         coverage=_coverage(block.coverage, (*at, "coverage"), findings) if block.coverage else None,
         scheduling=_scheduling(block.scheduling),
+        title=block.title,
         plot=_plot(block, axes, (*at, "plot"), findings),
         points=grid,
         standalone={} if findings.faults else _standalone(findings.document, name, grid.settings),

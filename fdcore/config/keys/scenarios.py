@@ -112,6 +112,8 @@ class ScenarioBlock(Block):
         "methods": "did you mean `tasks`?",
     }
 
+    title: Text | None = None
+    """Its heading in the report. `plot.title` is drawn on its figures too."""
     network: Annotated[NetworkBlock, EMPTY_IS_DEFAULT] = Field(default_factory=NetworkBlock)
     """Deep-merged into the base network."""
     sweep: dict[str, Any] = Field(default_factory=dict, min_length=1, max_length=limits.AXES)

@@ -125,7 +125,9 @@ def list_cells(
             at, image = load(found, i), lane_numbers() + (i - near)
             block, real = block_of(cells.sites, at), (lane_numbers() < count - i) & (at != site)
             pair = couple(laws, law_toward(laws, own.kind, block, tier), own, block, image)
-            _keep_view(listed, end, look(tables, model.antennas.patterns[own.kind], pair.dx, pair.dy, pair.fall))
+            _keep_view(
+                listed, end, look(tables, model.antennas.patterns[own.kind], pair.dx, pair.dy, pair.fall)
+            )
             store(listed.pair_key, end, pair.key)
             store(listed.ground, end, pair.ground)
             store(listed.image, end, image)

@@ -77,7 +77,9 @@ def _measure_cell(
         downlink_cell = -1 if model.half_duplex_users else service.cell[0, user]
         for other in range(first, first + pattern.sectors):
             if other != cell:
-                sums.co_site_power[user] += on.willing[other] if other == downlink_cell else on.radiated[other]
+                sums.co_site_power[user] += (
+                    on.willing[other] if other == downlink_cell else on.radiated[other]
+                )
 
         entry, usual = listed.entry[downlink_cell], np.float32(0)
         changed = downlink_cell >= 0 and entry < cells_end and listed.cell[entry] == downlink_cell

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from fdcore.network import LINKS, Network
 from fdcore.network.identity import fingerprints
-from fdcore.report.claims.evidence import Evidence, Reading, duplex_mode
+from fdcore.report.claims.evidence import Evidence, Reading, duplex_mode, on_link, setting_of
 from fdcore.report.claims.verdicts import Check, Claim, Test
-from fdcore.report.wording import capital, name
+from fdcore.report.conditions import Setting
 from fdcore.sweep.tasks.columns import CELLS
 
 _NON_VOID_TOLERANCE = 0.02
@@ -15,7 +15,7 @@ _EXACT = 0.005
 _FULL_LOAD = 0.999  # the least non-void share of any tier
 
 _BOTH = "a scenario with the tasks bound and montecarlo"
-_ERROR = "Bound against simulation"
+_ERROR = "the bound's error"
 
 
 def non_void_formula(evidence: Evidence) -> Claim:
@@ -28,32 +28,32 @@ def non_void_formula(evidence: Evidence) -> Claim:
         geometry = fingerprints(network)[0]
         for row in pairs.to_dict("records"):
             error = Reading(row["error"], row["non_void_ci95_x"], results.scenario.name, row["converged_x"])
-            check = error.within(_NON_VOID_TOLERANCE, f"{capital(name(row['link']))}, {row['tier']} BSs")
-            checks.setdefault((geometry, check.group), check)
+            setting = setting_of(network, f"for {row['tier']} BSs", on_link(row["link"]))
+            checks.setdefault((geometry, setting.words), error.within(_NON_VOID_TOLERANCE, setting))
     return Claim(
         "The formula for the share of non-void base stations (Lemma 2) is accurate.",
         f"For each network, tier and link, the formula is within {100 * _NON_VOID_TOLERANCE:g} percentage "
         "points of the simulated share.",
         _BOTH,
-        [Test("Formula minus simulated share", list(checks.values()))],
+        [Test("the formula less the simulated share", list(checks.values()))],
     )
 
 
 def _errors(
     evidence: Evidence, networks: Iterable[Network], method: str = "bound", truth: str = "montecarlo"
-) -> Iterator[tuple[Reading, str]]:
+) -> Iterator[tuple[Reading, Setting]]:
     for network in networks:
         rates = evidence.rates.of(network)
         for link in LINKS:
             if (method, link) in rates and (truth, link) in rates:
                 yield (
                     rates[method, link].over(rates[truth, link]),
-                    f"{capital(name(link))}, {duplex_mode(network)}",
+                    setting_of(network, on_link(link), *duplex_mode(network)),
                 )
 
 
 def lower_bound(evidence: Evidence) -> Claim:
-    checks = [error.below(0, group) for error, group in _errors(evidence, evidence.rates)]
+    checks = [error.below(0, setting) for error, setting in _errors(evidence, evidence.rates)]
     return Claim(
         "Proposition 1 is a lower bound on each link's rate.",
         "For each network and link, the bound does not exceed the simulated rate by more than the interval.",
@@ -64,7 +64,7 @@ def lower_bound(evidence: Evidence) -> Claim:
 
 def tightness(evidence: Evidence) -> Claim:
     bound, refined = (
-        [error.within(_TIGHT, group) for error, group in _errors(evidence, evidence.rates, method)]
+        [error.within(_TIGHT, setting) for error, setting in _errors(evidence, evidence.rates, method)]
         for method in ("bound", "refined")
     )
     return Claim(
@@ -72,7 +72,7 @@ def tightness(evidence: Evidence) -> Claim:
         f"For each network and link, the bound is within {_TIGHT:.0%} of the simulated rate.",
         _BOTH,
         [Test(_ERROR, bound)],
-        [Test("Refined analysis against simulation", refined)],
+        [Test("the error of the refined analysis", refined)],
     )
 
 
@@ -84,7 +84,7 @@ def full_load(evidence: Evidence) -> Claim:
     }
     networks = [network for network in evidence.rates if fingerprints(network)[0] in loaded]
     physical, idealized = (
-        [error.within(_EXACT, group) for error, group in _errors(evidence, networks, truth=truth)]
+        [error.within(_EXACT, setting) for error, setting in _errors(evidence, networks, truth=truth)]
         for truth in ("montecarlo", "montecarlo_idealized")
     )
     return Claim(
@@ -93,5 +93,11 @@ def full_load(evidence: Evidence) -> Claim:
         "the simulated rate, give or take the interval.",
         f"{_BOTH}, at some 60 users a BS",
         [Test(_ERROR, physical, presumed=True)],
-        [Test("Bound against a simulation of the paper's own assumptions", idealized, presumed=True)],
+        [
+            Test(
+                "the bound's error against a simulation of the paper's own assumptions",
+                idealized,
+                presumed=True,
+            )
+        ],
     )

@@ -6,9 +6,19 @@ from dataclasses import replace
 
 from fdcore.network import ASSOCIATION_PRESETS, Network
 from fdcore.network.identity import fingerprints
-from fdcore.report.claims.evidence import CELL_EDGE, Evidence, Reading, Readings, cancellation, follows
+from fdcore.report.claims.evidence import (
+    CELL_EDGE,
+    Evidence,
+    Reading,
+    Readings,
+    cancellation,
+    follows,
+    on_link,
+    setting_of,
+)
 from fdcore.report.claims.verdicts import Check, Claim, Test
-from fdcore.report.wording import capital, name, percent, percentile
+from fdcore.report.conditions import Setting
+from fdcore.report.wording import name, percent, percentile
 
 _FAR = 0.10
 
@@ -24,12 +34,13 @@ def droa_is_best(evidence: Evidence) -> Claim:
             for link, (own, other) in evidence.rates.pair(
                 network, replace(network, association=rule)
             ).items():
-                checks.append(own.over(other).above(0, f"{capital(name(link))}, against {name(rule)}"))
+                setting = setting_of(network, on_link(link), f"against {name(rule)}")
+                checks.append(own.over(other).above(0, setting))
     return Claim(
         "DROA gives higher rates than the other association rules.",
         "On each link, DROA's mean rate exceeds that of each other preset on the same network.",
         "one network under association droa and under another preset",
-        [Test("DROA's gain in mean rate", checks)],
+        [Test("DROA's gain in the mean rate", checks)],
     )
 
 
@@ -53,7 +64,7 @@ def _growth(gains: list[tuple[Network, Reading]]) -> Iterator[Check]:
             growth = replace(
                 first + last, mean=last.mean - first.mean, ci95=math.hypot(first.ci95, last.ci95)
             )
-            yield growth.above(0, capital(cancellation(densest)))
+            yield growth.above(0, Setting((cancellation(densest),)))
 
 
 def decoupling_pays(evidence: Evidence) -> Claim:
@@ -61,9 +72,9 @@ def decoupling_pays(evidence: Evidence) -> Claim:
         (network, (pair["dl"][0] + pair["ul"][0]).over(pair["dl"][1] + pair["ul"][1]))
         for network, pair in _against_coupled(evidence.rates)
     ]
-    far = [gain.above(_FAR, capital(cancellation(network))) for network, gain in gains]
+    far = [gain.above(_FAR, setting_of(network, cancellation(network))) for network, gain in gains]
     edge = [
-        pair["ul"][0].over(pair["ul"][1]).above(_FAR, capital(cancellation(network)))
+        pair["ul"][0].over(pair["ul"][1]).above(_FAR, setting_of(network, cancellation(network)))
         for network, pair in _against_coupled(evidence.cell_edge)
     ]
     return Claim(
@@ -72,8 +83,12 @@ def decoupling_pays(evidence: Evidence) -> Claim:
         "densest network of a sweep than on the sparsest.",
         "one network under association mdroa and coupled, over a range of densities",
         [
-            Test("Gain in mean sum rate", far),
-            Test("Its change from sparsest to densest", list(_growth(gains))),
+            Test("the gain in the mean sum rate", far, subject="the wide gap"),
+            Test(
+                "its change from the sparsest network to the densest",
+                list(_growth(gains)),
+                subject="its growth",
+            ),
         ],
-        [Test(f"Gain at the cell edge, the uplink's {percentile(CELL_EDGE)}", edge)],
+        [Test(f"the gain in the uplink's {percentile(CELL_EDGE)}", edge)],
     )

@@ -1,19 +1,21 @@
 """The claims about duplex modes, rate regions and scheduling."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fdcore.network import Network
 from fdcore.network.identity import fingerprints
-from fdcore.report.claims.evidence import Evidence, Key, Reading, cancellation
+from fdcore.report.claims.evidence import Evidence, Key, Reading, cancellation, on_link, setting_of
 from fdcore.report.claims.verdicts import Check, Claim, Test
+from fdcore.report.conditions import Level, Setting
 from fdcore.report.layout import floats
 from fdcore.report.results import Results
-from fdcore.report.wording import SIMULATED, capital, name, percent, percents
+from fdcore.report.wording import SIMULATED, name, number, percent, percents
 from fdcore.scheduling.polygons import contains
 from fdcore.sweep.tasks.columns import BEST_FRACTION, NETWORK_QUEUES, REGIONS, STABILITY, SUM_RATES, Table
 
@@ -24,7 +26,7 @@ _MOST_LINKS = 0.9
 
 def half_duplex_links(evidence: Evidence) -> Claim:
     checks = [
-        half.over(full).above(0, f"{capital(name(link))}, {cancellation(network)}")
+        half.over(full).above(0, setting_of(network, on_link(link), cancellation(network)))
         for network in evidence.rates
         for link, (half, full) in evidence.rates.pair(network.half_duplex(), network).items()
     ]
@@ -32,7 +34,7 @@ def half_duplex_links(evidence: Evidence) -> Claim:
         "Half duplex has the best rate on each link.",
         "On each link, the half-duplex rate exceeds the rate of the same network in full duplex.",
         "one network in half duplex (fd_fraction 0, no self-interference) and in full duplex",
-        [Test("Half duplex against full duplex", checks)],
+        [Test("half duplex's lead", checks)],
     )
 
 
@@ -57,8 +59,9 @@ def _reading(results: Results, rows: pd.DataFrame, rate: float) -> Reading:
     return Reading(rate, ci95 if converged else math.inf, scenario.name, converged)
 
 
-def _setting(results: Results, network: Network) -> str:
-    return f"{cancellation(network)}, by {name(results.scenario.rates_from['regions'])}"
+def _setting(results: Results, network: Network, *words: str) -> Setting:
+    method = f"by {name(results.scenario.rates_from['regions'])}"
+    return setting_of(network, *words, cancellation(network), method)
 
 
 def neither_region_contains(evidence: Evidence) -> Claim:
@@ -72,7 +75,7 @@ def neither_region_contains(evidence: Evidence) -> Claim:
             for own, alone in zip(full, half, strict=True)
         )
         both = up + down
-        outside = replace(both, mean=both.mean + 2).above(1, capital(_setting(results, network)))
+        outside = replace(both, mean=both.mean + 2).above(1, _setting(results, network))
         # The triangle lies in the rectangle only if full duplex loses nothing on either link.
         checks.append(replace(outside, margin=min(outside.margin, -min(up.mean, down.mean))))
     return Claim(
@@ -80,7 +83,7 @@ def neither_region_contains(evidence: Evidence) -> Claim:
         "On each network, time sharing needs more than all of the time to match both full-duplex rates, so "
         "point f lies outside its triangle; and full duplex is below half duplex on a link.",
         "a scenario with the task regions",
-        [Test("Time that half duplex needs to match full duplex", checks, percents)],
+        [Test("the share of time that half duplex needs to match full duplex", checks, percents)],
     )
 
 
@@ -91,17 +94,17 @@ def opportunistic_wins(evidence: Evidence) -> Claim:
         sums = sums[(sums["point"] == rows["point"].iloc[0]) & np.isclose(sums["nu"], _FRACTION)]
         rivals = rows.set_index("traffic")[["half_duplex", "full_duplex"]].max(axis=1)
         for row in sums.to_dict("records"):
-            group = f"{capital(name(row['traffic']))}-heavy, {_setting(results, network)}"
+            setting = _setting(results, network, f"under {name(row['traffic'])}-heavy traffic")
             rival = _reading(results, rows, rivals[row["traffic"]])
             for model, found in checks.items():
-                found.append(_reading(results, rows, row[model]).over(rival).above(0, group))
+                found.append(_reading(results, rows, row[model]).over(rival).above(0, setting))
     return Claim(
         f"Opportunistic scheduling at ν = {_FRACTION} beats pure half and pure full duplex.",
         "On each network and for either traffic, its sum rate exceeds both 75/25 half duplex and pure full "
         "duplex.",
         "a scenario with the task regions",
-        [Test("Sum rate against the better pure scheme", checks["scheduled"])],
-        [Test("The same in the self-consistent model", checks["self_consistent"])],
+        [Test("its lead over the better pure scheme", checks["scheduled"])],
+        [Test("that lead in the self-consistent model", checks["self_consistent"])],
     )
 
 
@@ -123,15 +126,26 @@ def _promised_loads(evidence: Evidence, table: Table) -> Iterator[tuple[Results,
             yield results, policy, rows[inside & (2 * floats(rows, f"arrival_{heavy}") > loads.sum(axis=1))]
 
 
+def _load_setting(policy: str, row: Mapping[Any, Any], *words: str) -> Setting:
+    total = row["arrival_ul"] + row["arrival_dl"]
+    lighter = min(row["arrival_ul"], row["arrival_dl"]) / total
+    levels = (
+        Level("when the lighter link has {} of the load", round(lighter, 9), percent(lighter)),
+        Level("at a total load of {}", total, number(total)),
+    )
+    return Setting((f"under {name(policy)}", *words), levels)
+
+
 def stable_inside_sup(evidence: Evidence) -> Claim:
     single = []
     for results, policy, rows in _promised_loads(evidence, STABILITY):
         margins = rows["verdict"].map({"stable": 1, "undecided": 0, "unstable": -1})
-        share = float(margins.gt(0).mean())
-        single += [Check(name(policy), share, margin, 0, results.scenario.name) for margin in margins]
+        for margin, row in zip(margins, rows.to_dict("records"), strict=True):
+            setting = _load_setting(policy, row)
+            single.append(Check(setting, setting.levels[0].value, margin, 0, results.scenario.name))
     network = [
         Reading(row["stable_share"], row["stable_share_ci95"], results.scenario.name, row["converged"]).above(
-            _MOST_LINKS, f"{name(policy)}, {name(row['link'])}"
+            _MOST_LINKS, _load_setting(policy, row, on_link(row["link"]))
         )
         for results, policy, rows in _promised_loads(evidence, NETWORK_QUEUES)
         for row in rows.to_dict("records")
@@ -141,6 +155,6 @@ def stable_inside_sup(evidence: Evidence) -> Claim:
         "The simulated queues of one link are stable at each load inside sup that is heavier on the link "
         f"which the algorithm favours. A whole network is held to {percent(_MOST_LINKS)} of its links.",
         "a scenario with the tasks regions and scheduling, and loads inside sup",
-        [Test("Share of these loads that one link keeps stable", single, percents)],
-        [Test("Share of a whole network's links that are stable at such loads", network, percents)],
+        [Test("the lighter link's share of the load", single, percents)],
+        [Test("the share of a whole network's links that are stable at such loads", network, percents)],
     )

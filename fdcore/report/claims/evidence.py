@@ -10,8 +10,9 @@ import pandas as pd
 from fdcore.network import Network
 from fdcore.network.identity import fingerprints
 from fdcore.report.claims.verdicts import Check
+from fdcore.report.conditions import Level, Setting
 from fdcore.report.results import Results
-from fdcore.report.wording import METHODS
+from fdcore.report.wording import METHODS, name, number
 from fdcore.sweep.tasks.columns import PERCENTILES, RATES, Table
 
 Key = tuple[str, str]
@@ -40,14 +41,14 @@ class Reading:
         ratio = self.mean / other.mean
         return Reading(ratio - 1, math.hypot(self.ci95, ratio * other.ci95) / other.mean, self.scenario, both)
 
-    def above(self, least: float, group: str) -> Check:
-        return Check(group, self.mean, self.mean - least, self.ci95, self.scenario, self.converged)
+    def above(self, least: float, setting: Setting) -> Check:
+        return Check(setting, self.mean, self.mean - least, self.ci95, self.scenario, self.converged)
 
-    def below(self, most: float, group: str) -> Check:
-        return replace(self.above(most, group), margin=most - self.mean)
+    def below(self, most: float, setting: Setting) -> Check:
+        return replace(self.above(most, setting), margin=most - self.mean)
 
-    def within(self, tolerance: float, group: str) -> Check:
-        return replace(self.above(0, group), margin=tolerance - abs(self.mean))
+    def within(self, tolerance: float, setting: Setting) -> Check:
+        return replace(self.above(0, setting), margin=tolerance - abs(self.mean))
 
 
 class Readings:
@@ -105,14 +106,27 @@ def follows(network: Network, preset: str) -> bool:
     return fingerprints(network) == fingerprints(replace(network, association=preset))
 
 
-def duplex_mode(network: Network) -> str:
+def setting_of(network: Network, *words: str) -> Setting:
+    """The words, and the network's load and density."""
+    sites = float(network.densities.sum())
+    levels = {"with {} users a BS": network.users.density / sites, "with {} BSs/km²": sites * 1e6}
+    return Setting(
+        words, tuple(Level(text, round(value, 9), number(value)) for text, value in levels.items())
+    )
+
+
+def on_link(link: object) -> str:
+    return f"in the {name(link)}"
+
+
+def duplex_mode(network: Network) -> tuple[str, ...]:
     if network.fd_fraction == 0 and not has_self_interference(network):
-        return "half duplex"
-    return f"full duplex, {cancellation(network)}"
+        return ("in half duplex",)
+    return "in full duplex", cancellation(network)
 
 
 def cancellation(network: Network) -> str:
-    return "imperfect cancellation" if has_self_interference(network) else "perfect cancellation"
+    return f"with {'imperfect' if has_self_interference(network) else 'perfect'} cancellation"
 
 
 def has_self_interference(network: Network) -> bool:

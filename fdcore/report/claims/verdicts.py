@@ -7,11 +7,15 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Literal
 
-from fdcore.report.wording import changes, percent
+from fdcore.report.conditions import Setting, where
+from fdcore.report.wording import capital, changes, percent
 
 Outcome = Literal["for", "against", "open"]
-Verdict = Literal["holds", "holds in part", "does not hold", "undecided", "not tested"]
+Verdict = Literal[
+    "holds", "mostly holds", "holds in part", "mostly fails", "does not hold", "undecided", "not tested"
+]
 
+_MOSTLY = 2 / 3  # of the comparisons that decide
 _ROUNDING = 1e-9  # margins are relative or shares, and one smaller than this is a tie
 
 
@@ -19,7 +23,7 @@ _ROUNDING = 1e-9  # margins are relative or shares, and one smaller than this is
 class Check:
     """One comparison. It speaks for the claim if `margin` is positive, and against it if negative."""
 
-    group: str  # checks are summed up by group
+    setting: Setting  # checks with the same words are summed up together
     value: float  # what the reader is shown
     margin: float
     ci95: float  # of the margin
@@ -28,8 +32,8 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Tally:
-    group: str
+class Group:
+    name: str
     values: str
     interval: str  # the widest; relative where a ratio is large
     outcomes: Counter[Outcome]
@@ -40,10 +44,11 @@ class Tally:
 class Test:
     """Comparisons of one kind. A claim of equality or of a bound is `presumed`: it stands unless refuted."""
 
-    quantity: str
+    quantity: str  # that each check's value is, as in "the bound's error"
     checks: Sequence[Check]
     show: Callable[[Iterable[float]], str] = changes
     presumed: bool = False
+    subject: str = ""  # the part of the claim that it tests, if that has several
 
     @cached_property
     def outcomes(self) -> list[Outcome]:
@@ -59,12 +64,12 @@ class Test:
         return [outcome(check) for check in self.checks]
 
     @property
-    def tallies(self) -> list[Tally]:
+    def groups(self) -> list[Group]:
         groups: dict[str, list[tuple[Check, Outcome]]] = {}
         for check, outcome in zip(self.checks, self.outcomes, strict=True):
-            groups.setdefault(check.group, []).append((check, outcome))
+            groups.setdefault(capital(", ".join(check.setting.words)), []).append((check, outcome))
         return [
-            Tally(
+            Group(
                 group,
                 self.show(check.value for check, _ in pairs),
                 percent(max(check.ci95 / max(1 + check.value, 1) for check, _ in pairs)),
@@ -77,6 +82,32 @@ class Test:
     @property
     def values(self) -> str:
         return self.show(check.value for check in self.checks)
+
+    def _with(self, outcome: Outcome) -> list[Check]:
+        return [check for check, own in zip(self.checks, self.outcomes, strict=True) if own == outcome]
+
+    @property
+    def support(self) -> float | None:
+        """The share of the deciding comparisons that are for the claim; None if none decides."""
+        passed, failed = len(self._with("for")), len(self._with("against"))
+        return passed / (passed + failed) if passed or failed else None
+
+    @property
+    def clause(self) -> str:
+        """Where the claim holds and where it fails. The rarer of the two is the one that is spelled out."""
+        passed, failed, unsure = map(self._with, ("for", "against", "open"))
+        failing = self.show(check.value for check in failed)
+        yes, no = ([check.setting for check in checks] for checks in (passed, failed))
+        throughout = "wherever the run can tell" if unsure else "throughout"
+        if not (passed or failed):
+            text = f"is too close to call: {self.quantity} is {self.values}"
+        elif not (passed and failed):
+            text = f"{'holds' if passed else 'fails'} {throughout}: {self.quantity} is {self.values}"
+        elif len(failed) <= len(passed):
+            text = f"holds, except {where(no, yes)}: there {self.quantity} is {failing}"
+        else:
+            text = f"holds only {where(yes, no)}: elsewhere {self.quantity} is {failing}"
+        return f"{self.subject} {text}".strip()
 
 
 @dataclass(frozen=True)
@@ -91,10 +122,20 @@ class Claim:
 
     @property
     def verdict(self) -> Verdict:
-        seen = self.outcomes
-        if "for" in seen:
-            return "holds in part" if "against" in seen else "holds"
-        return "does not hold" if "against" in seen else "undecided" if seen else "not tested"
+        """By the share of the comparisons that are for it. Each part of a claim weighs the same."""
+        shares = [test.support for test in self.tests if test.support is not None]
+        if not shares:
+            return "undecided" if self.outcomes else "not tested"
+        if (share := sum(shares) / len(shares)) in (0, 1):
+            return "holds" if share else "does not hold"
+        return (
+            "mostly holds" if share > _MOSTLY else "mostly fails" if share < 1 - _MOSTLY else "holds in part"
+        )
+
+    @property
+    def sentence(self) -> str:
+        clauses = [test.clause for test in self.tests if test.checks]
+        return capital("; ".join(clauses) + ".") if clauses else f"It needs {self.needs}."
 
     @property
     def outcomes(self) -> Counter[Outcome]:

@@ -83,7 +83,7 @@ def case_ratios(results: Results) -> Iterator[Chart]:
             yield Chart(
                 f"traffic_{column}",
                 f"{statistic} throughput against {first}",
-                f"Each case over {first}, on the same drops and arrivals. Error bars are paired 95% intervals.",
+                f"Each case over {first}, on the same drops and arrivals. Bars are paired 95% intervals.",
                 [FILE_TRAFFIC_RATIOS],
                 _by_load(results, rows, measure),
                 minor=True,

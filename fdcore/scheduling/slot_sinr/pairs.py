@@ -142,7 +142,13 @@ class DropPairs:
         return self._pairs(transmitter, receiver, leakage, from_cells=True, to_cells=True)
 
     def _pairs(
-        self, transmitter: ArrayLike, receiver: ArrayLike, gain: FloatArray, *, from_cells: bool, to_cells: bool
+        self,
+        transmitter: ArrayLike,
+        receiver: ArrayLike,
+        gain: FloatArray,
+        *,
+        from_cells: bool,
+        to_cells: bool,
     ) -> Pairs:
         """Pairs with neither fading nor beams."""
         receivers = self._index.cells if to_cells else self._index.users

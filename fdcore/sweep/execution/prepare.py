@@ -33,7 +33,16 @@ def prepare(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str],
     if is_current(sweep, folder):
         return None
 
-    # These load the numerical stack, which a run with nothing to do never needs.
+    # The imports from here on load the numerical stack, which a run with nothing to do never needs.
+    from fdcore.sweep.planning.plan import without_collection
+
+    with without_collection():
+        return _freeze(sweep, folder, upkeep, options, say)
+
+
+def _freeze(
+    sweep: Sweep, folder: Folder, upkeep: Upkeep, options: Options, say: Callable[[str], None]
+) -> Run:
     from fdcore.sweep.planning.compiling import Compilation, compilations
     from fdcore.sweep.planning.packing import Job
     from fdcore.sweep.planning.remaining import remaining_work

@@ -3,6 +3,7 @@
 import gc
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
@@ -34,18 +35,27 @@ def point_units(sweep: Sweep, scenario: Scenario, point: Point) -> Iterator[Unit
             yield unit
 
 
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Units form no cycles, and the garbage collector's scans of them would take half of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def expand(sweep: Sweep) -> dict[Unit, Scenario]:
     """Each distinct unit, with the first scenario that asks for it."""
     _refuse_early(sweep)
     units: dict[Unit, Scenario] = {}
-    gc.disable()  # units form no cycles, and scanning them again and again would take a third of the time
-    try:
+    with without_collection():
         for scenario in sweep.scenarios:
             for point in scenario.points():
                 for unit in point_units(sweep, scenario, point):
                     units.setdefault(unit, scenario)
-    finally:
-        gc.enable()
     return units
 
 

@@ -1,7 +1,8 @@
 """A unit of work, named by a hash of everything that decides its value."""
 
-import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 from fdcore.montecarlo.batches import Goal
@@ -25,6 +26,16 @@ class Unit:
     def __hash__(self) -> int:
         return hash(self.key)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A dataclass's own way would take a fifth of the time that a large sweep is planned in."""
+        return Unit, _FIELDS(self)
+
+
+_FIELDS = attrgetter(*(own.name for own in fields(Unit)))
+
+
+_group = lru_cache(maxsize=4096)(digest)  # a group's units come close together, and then share one string
+
 
 def make_unit(
     task: str,
@@ -39,5 +50,5 @@ def make_unit(
     """`settings` holds strings, whole numbers and rounded floats, whose reprs never change."""
     geometry, variant = fingerprints(network)
     inputs = [(need.key, need.goal and tuple(map(float, vars(need.goal).values()))) for need in needs]
-    group = sys.intern(digest(f"{task} {version} {seed} {settings} {inputs} {geometry}"))
+    group = _group(f"{task} {version} {seed} {settings} {inputs} {geometry}")
     return Unit(digest(f"{group} {variant}"), goal, task, group, network, seed, settings, needs)
