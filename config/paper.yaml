@@ -99,8 +99,8 @@ scenarios:
     tasks: [scheduling, network_queues]
     montecarlo: {precision: 5%}
     scheduling:  # a small version of network_queues.yaml
-      warmup: 500
-      horizon: 2500
+      warmup: 200
+      horizon: 1000
       arrivals:
         - {ul: 0.005, dl: 0.025}
         - {ul: 0.02, dl: 0.1}

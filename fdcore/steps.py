@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import os
 import pickle
 import shutil
@@ -141,6 +142,7 @@ def main() -> None:
     # Dask's threads are the one level of parallelism. This must precede the import of NumPy.
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which may not even be installed here
+    gc.set_threshold(200_000)  # at Python's 700, looking for garbage takes over a quarter of a figure's time
     match sys.argv[1:]:
         case ["--serve", descriptor]:
             forkserver.serve(int(descriptor), run_step, _IMPORTED_AHEAD)

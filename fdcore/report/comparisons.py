@@ -9,8 +9,9 @@ from fdcore.network import LINKS
 from fdcore.report.conditions import Level, Setting, where
 from fdcore.report.dimensions import Dimension
 from fdcore.report.results import Results
-from fdcore.report.wording import capital, name, number, percent, span
+from fdcore.report.wording import capital, listing, name, number, percent, span
 
+_NOTICEABLE = 5e-4  # a smaller difference would read as 0.0%
 _MOST_RIVALS = 7  # that are told one by one
 
 
@@ -45,7 +46,7 @@ def _amount(ratios: "pd.Series[float]") -> str:
 
 def _verdict(rows: pd.DataFrame, dimensions: Sequence[Dimension]) -> str:
     """`rows` have a `ratio` and its half-width `spread`."""
-    ratio, differs = rows["ratio"], (rows["ratio"] - 1).abs() > rows["spread"] + 1e-9
+    ratio, differs = rows["ratio"], (rows["ratio"] - 1).abs() > np.maximum(rows["spread"], _NOTICEABLE)
     sides = [side for side in (differs & (ratio > 1), differs & (ratio < 1)) if side.any()]
     if not sides:
         return "the same, within the intervals" if rows["spread"].any() else "the same"
@@ -93,11 +94,13 @@ def trend(
     """Each link's value at the first of every setting but the x axis, and how it moves along that."""
     varied = [one for one in results.dimensions if len(one) > 1]
     x = next((one for one in varied if one.column == results.x_path and one.positions), None)
-    opening = []
+    opening, names = [], []
     for one in (one for one in varied if one is not x):
         value, label = next(iter(one.labels.items()))
         frame = frame[frame[one.column] == value]
-        opening.append(f"for “{label}”" if one.named else f"at a {one.title} of {label}")
+        names.append(f"“{label}”" if one.named else f"a {one.title} of {label}")
+    if names:
+        opening.append(f"for {listing(names)}")
     if x:
         least, *_, most = x.labels.values()
         frame = frame.sort_values(x.column)

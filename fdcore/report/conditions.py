@@ -55,6 +55,15 @@ def _conditions(inside: Sequence[Setting], outside: Sequence[Setting]) -> Iterat
                     yield _Condition((*words, phrase), frozenset(kept))
 
 
+def _joined(phrases: Sequence[str]) -> str:
+    """Two phrases that both start with "with" or "where" share that word."""
+    text, last = "", ""
+    for first, _, rest in (phrase.partition(" ") for phrase in phrases):
+        text += f" and {rest}" if first == last and first in ("with", "where") else f" {first} {rest}"
+        last = first
+    return text.strip() or "everywhere"
+
+
 def where(inside: Sequence[Setting], outside: Sequence[Setting]) -> str:
     """Such as "in the uplink with at most 0.3 users a BS". No condition holds for one of `outside`.
 
@@ -65,9 +74,9 @@ def where(inside: Sequence[Setting], outside: Sequence[Setting]) -> str:
         best = max(conditions, key=lambda condition: (len(condition.covered & left), -len(condition.phrases)))
         if not best.covered & left:
             break
-        parts.append(" ".join(best.phrases) or "everywhere")
+        parts.append(_joined(best.phrases))
         left -= best.covered
     if left:
         total = len(inside) + len(outside)
         parts.append(f"in {len(left):,} {'more ' * bool(parts)}of the {total:,} comparisons")
-    return ", and ".join(parts)
+    return ", or ".join(parts)

@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from fontTools import subset
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -36,7 +37,7 @@ from fdcore.report.chart import (
     Shapes,
     Tag,
 )
-from fdcore.report.fonts import Lettering, ems
+from fdcore.report.fonts import TextFitter, ems
 from fdcore.report.wording import number, scientific
 
 _COLUMN, _PAGE = 3.5, 7.16  # inches, as in IEEE journals
@@ -64,6 +65,8 @@ _SETTINGS: Any = {
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
     **{f"{axis}tick.minor.size": 1.5 for axis in "xy"},
 }
+# A PDF places each glyph itself, and cutting these tables down would take a third of a figure's time.
+getattr(subset.Options, "_drop_tables_default", []).extend(["GSUB", "GPOS", "GDEF", "MATH", "kern"])
 
 
 def save(plate: Plate, title: str | None, stem: Path) -> Preview:
@@ -88,7 +91,7 @@ def save(plate: Plate, title: str | None, stem: Path) -> Preview:
 def compose(plate: Plate, title: str | None) -> Figure:
     width = _COLUMN if plate.columns == 1 else _PAGE
     rows = math.ceil(len(plate.panels) / plate.columns)
-    letters = Lettering()
+    letters = TextFitter()
     figure = Figure(dpi=_DPI, layout="compressed" if plate.is_map else "constrained")
     room = _EMS_AN_INCH * (width / plate.columns - 0.5)
     title_lines = 0
@@ -119,7 +122,7 @@ def compose(plate: Plate, title: str | None) -> Figure:
     return figure
 
 
-def _panel(axes: Axes, panel: Panel, letters: Lettering, room: float, is_map: bool) -> None:
+def _panel(axes: Axes, panel: Panel, letters: TextFitter, room: float, is_map: bool) -> None:
     axes.set_xscale("log" if panel.x.log else "linear")
     axes.set_yscale("log" if panel.y.log else "linear")
     for order, mark in enumerate(panel.marks):
@@ -242,7 +245,7 @@ def _heat(axes: Axes, heat: Heat, order: float) -> None:
         bar.set_ticks(list(heat.scale.ticks), labels=list(heat.scale.ticks.values()))
 
 
-def _legend(figure: Figure, keys: Sequence[tuple[str, Look]], letters: Lettering, width: float) -> float:
+def _legend(figure: Figure, keys: Sequence[tuple[str, Look]], letters: TextFitter, width: float) -> float:
     """Add the legend under the panels, and return its height in inches."""
     if not keys:
         return 0.0

@@ -9,7 +9,7 @@ from matplotlib import font_manager
 _MAIN_FONT = "DejaVu Sans"  # ships with Matplotlib, so figures look alike everywhere
 
 
-class Lettering:
+class TextFitter:
     """Fits the texts of one figure, and remembers their characters."""
 
     def __init__(self) -> None:

@@ -73,5 +73,5 @@ def test_file_traffic_names_the_winner_of_each_link_at_the_lowest_and_the_highes
 
 def test_settings_that_no_condition_sets_apart_are_counted():
     first, second, third, fourth = (Setting(("a",), (Level("at {}", n, str(n)),)) for n in range(4))
-    assert where([first, third], [second, fourth]) == "at 0, and in 1 more of the 4 comparisons"
+    assert where([first, third], [second, fourth]) == "at 0, or in 1 more of the 4 comparisons"
     assert where([second], [first, third]) == "in 1 of the 3 comparisons"

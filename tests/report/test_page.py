@@ -11,7 +11,7 @@ from fdcore.config import load
 from fdcore.config.tasks import TASKS
 from fdcore.report import build, draw, page, render
 from fdcore.report.figures import charts_of
-from fdcore.report.fonts import Lettering
+from fdcore.report.fonts import TextFitter
 from tests.report.made_up import NETWORK, config, every_row, rate_rows, write
 
 NAMES = [
@@ -153,7 +153,7 @@ def test_names_show_as_typed_in_a_figure(tmp_path):
 
 
 def test_a_character_that_the_main_font_lacks_is_taken_from_another():
-    letters = Lettering()
+    letters = TextFitter()
     letters.fit("plain ν", 20)
     assert letters.fallback_fonts() == []
     letters.fit("\N{MATHEMATICAL SCRIPT CAPITAL A}", 20)  # in STIX, which Matplotlib ships
@@ -161,7 +161,7 @@ def test_a_character_that_the_main_font_lacks_is_taken_from_another():
 
 
 def test_long_names_keep_both_ends():
-    assert re.fullmatch(r"start[x\n]+…[x\n]+end", Lettering().fit(f"start{'x' * 900}end", 20))
+    assert re.fullmatch(r"start[x\n]+…[x\n]+end", TextFitter().fit(f"start{'x' * 900}end", 20))
 
 
 def test_bytes_do_not_depend_on_the_time_or_on_the_users_settings(tmp_path, monkeypatch):

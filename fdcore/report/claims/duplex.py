@@ -155,6 +155,6 @@ def stable_inside_sup(evidence: Evidence) -> Claim:
         "The simulated queues of one link are stable at each load inside sup that is heavier on the link "
         f"which the algorithm favours. A whole network is held to {percent(_MOST_LINKS)} of its links.",
         "a scenario with the tasks regions and scheduling, and loads inside sup",
-        [Test("the lighter link's share of the load", single, percents)],
+        [Test("the lighter link's share of the load", single, percents, measures_it=False)],
         [Test("the share of a whole network's links that are stable at such loads", network, percents)],
     )

@@ -48,6 +48,7 @@ class Test:
     checks: Sequence[Check]
     show: Callable[[Iterable[float]], str] = changes
     presumed: bool = False
+    measures_it: bool = True  # whether the quantity shows by how much the claim fails
     subject: str = ""  # the part of the claim that it tests, if that has several
 
     @cached_property
@@ -100,14 +101,14 @@ class Test:
         yes, no = ([check.setting for check in checks] for checks in (passed, failed))
         throughout = "wherever the run can tell" if unsure else "throughout"
         if not (passed or failed):
-            text = f"is too close to call: {self.quantity} is {self.values}"
+            text, place, values = "is too close to call", "", self.values
         elif not (passed and failed):
-            text = f"{'holds' if passed else 'fails'} {throughout}: {self.quantity} is {self.values}"
+            text, place, values = f"{'holds' if passed else 'fails'} {throughout}", "", self.values
         elif len(failed) <= len(passed):
-            text = f"holds, except {where(no, yes)}: there {self.quantity} is {failing}"
+            text, place, values = f"holds, except {where(no, yes)}", "there ", failing
         else:
-            text = f"holds only {where(yes, no)}: elsewhere {self.quantity} is {failing}"
-        return f"{self.subject} {text}".strip()
+            text, place, values = f"holds only {where(yes, no)}", "elsewhere ", failing
+        return f"{self.subject} {text}".strip() + f": {place}{self.quantity} is {values}" * self.measures_it
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Run the queues of whole drops."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,7 @@ from fdcore.scheduling.slot_sinr.table import InterferenceTable, tabulate
 
 MAX_PACKETS_A_SLOT = 1e12
 _SUPPORT = DEPLOYMENT_MODEL - {"users.duplex"}
-_SECONDS_A_USER_SLOT = 1.4e-7
+_SECONDS_A_USER_SLOT = 1.1e-7
 
 
 @dataclass(frozen=True)
@@ -53,16 +54,23 @@ class Traffic:
         return np.array([self.dl / self.packet, self.ul / self.packet])
 
 
+def simulate_loads(
+    network: Network, rates: ModeRates, traffics: Sequence[Traffic], seed: int, drops: range
+) -> list[FloatArray]:
+    """For each of `traffics`, sums over the numbered `drops`, which add up and `summarise` reads."""
+    totals = [np.zeros(TOTAL_SIZE) for _ in traffics]
+    for drop in drops:
+        population, runs = _run_drop(network, rates, traffics, seed, drop)
+        for total, traffic, counters in zip(totals, traffics, runs, strict=True):
+            stable = stability(counters, traffic)
+            total += drop_total(counters, stable, population.measured, traffic.packet, traffic.horizon)
+    return totals
+
+
 def simulate_drops(
     network: Network, rates: ModeRates, traffic: Traffic, seed: int, drops: range
 ) -> FloatArray:
-    """Sums over the numbered `drops`, which add across calls and which `summarise` reads."""
-    total = np.zeros(TOTAL_SIZE)
-    for drop in drops:
-        population, counters = _run_drop(network, rates, traffic, seed, drop)
-        stable = stability(counters, traffic)
-        total += drop_total(counters, stable, population.measured, traffic.packet, traffic.horizon)
-    return total
+    return simulate_loads(network, rates, [traffic], seed, drops)[0]
 
 
 def map_drop(network: Network, rates: ModeRates, traffic: Traffic, seed: int) -> FloatArray:
@@ -71,7 +79,7 @@ def map_drop(network: Network, rates: ModeRates, traffic: Traffic, seed: int) ->
     It holds x and y in metres, on a torus or in the area, of the user, the downlink BS and the uplink BS.
     Then come the downlink and the uplink: 0 if found unstable, otherwise 1.
     """
-    population, counters = _run_drop(network, rates, traffic, seed, 0)
+    population, [counters] = _run_drop(network, rates, [traffic], seed, 0)
     sites = [population.sites[population.cell_site[cell]] for cell in population.serving]
     stable = (stability(counters, traffic) != 0).reshape(2, -1)
     return np.column_stack([population.users, *sites, *stable])[population.measured]
@@ -126,13 +134,16 @@ def stability(counters: PacketCounters, traffic: Traffic) -> FloatArray:
 
 
 def _run_drop(
-    network: Network, rates: ModeRates, traffic: Traffic, seed: int, drop: int
-) -> tuple[Population, PacketCounters]:
+    network: Network, rates: ModeRates, traffics: Sequence[Traffic], seed: int, drop: int
+) -> tuple[Population, Iterator[PacketCounters]]:
     for name in ("fd_fraction", "downlink_activity"):
         if getattr(network, name) != 1:
             raise ValueError(
                 f"{name} is {getattr(network, name)}; here the queues decide it, so leave it at 1"
             )
     require_support(network, _SUPPORT, "network_queues")
-    population, rng = admit_users(network, seed, drop), np.random.default_rng([seed, drop, 1])
-    return population, run_queues(population, full_duplex_table(network, population), rates, traffic, rng)[1]
+    population = admit_users(network, seed, drop)
+    table, stream = full_duplex_table(network, population), [seed, drop, 1]
+    return population, (
+        run_queues(population, table, rates, one, np.random.default_rng(stream))[1] for one in traffics
+    )

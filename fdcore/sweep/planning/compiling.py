@@ -18,8 +18,8 @@ from fdcore.sweep.tasks import TASKS
 from fdcore.sweep.tasks.units import Unit
 
 _SAMPLED = 100  # of a job's groups; kernels that only the others need are compiled by the job itself
-_SECONDS_A_FUNCTION = 0.5  # fitted to the Poisson simulator
-_FUNCTION = re.compile(rb"^@(?:kernel|step)$", re.MULTILINE)
+_SECONDS_A_FUNCTION = 0.45  # fitted to both simulators
+_FUNCTION = re.compile(rb"^@(?:kernel|step|stage|vector)$", re.MULTILINE)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -25,7 +26,7 @@ _SCHEDULE = Schedule(smallest=3, largest=8)
 
 
 class NetworkQueues(BuiltOnRates):
-    """A sample is one user in one slot. A unit without a goal is a map."""
+    """A sample is one user in one slot. A unit without a goal is a map. A policy's loads run together."""
 
     name = "network_queues"
     revisions = (
@@ -39,12 +40,15 @@ class NetworkQueues(BuiltOnRates):
         wanted, needs = request.scenario.scheduling, self.needs(request, ModeRates.networks(request.network))
         loads, lengths = asked_loads(wanted, network_queues.DEFAULT_LOADS), (wanted.warmup, wanted.horizon)
         runs = [*(("drops", load, request.goal) for load in loads), ("map", loads[len(loads) // 2], None)]
-        return [
-            self.unit(request.network, seed=request.seed, settings=settings, needs=needs, goal=goal)
-            for policy in wanted.policies
-            for kind, load, goal in runs
-            for settings in [(policy, kind, load, rounded(wanted.packet), *lengths)]
-        ]
+        units = []
+        for policy in wanted.policies:
+            *measured, mapped = (
+                self.unit(request.network, seed=request.seed, settings=settings, needs=needs, goal=goal)
+                for kind, load, goal in runs
+                for settings in [(policy, kind, load, rounded(wanted.packet), *lengths)]
+            )
+            units += [*(replace(unit, group=measured[0].group) for unit in measured), mapped]
+        return units
 
     def kernels(self, unit: Unit) -> str:
         return "fdcore.scheduling.network_queues.simulation"
@@ -61,17 +65,20 @@ class NetworkQueues(BuiltOnRates):
         return Traffic(policy, *resolve_load(load, network_queues.default_loads(rates)), *lengths)
 
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
-        return [
-            self._record(unit, batch, ModeRates.from_rates(r)) for unit, r in zip(units, rates, strict=True)
-        ]
+        records: dict[Unit, FloatArray] = {}
+        for network, needed in dict(zip((unit.network for unit in units), rates, strict=True)).items():
+            own = [unit for unit in units if unit.network == network]
+            records.update(zip(own, self._records(own, batch, ModeRates.from_rates(needed)), strict=True))
+        return [records[unit] for unit in units]
 
-    def _record(self, unit: Unit, batch: int, rates: ModeRates) -> FloatArray:
-        network, traffic, drops = canonical(unit.network), self._traffic(unit, rates), _SCHEDULE.drops(batch)
-        seed = unit.seed or 0
-        if unit.goal is None:
-            return np.append(0, network_queues.map_drop(network, rates, traffic, seed))
-        samples = len(drops) * round(admitted_size(network).users) * traffic.horizon
-        return np.append(samples, network_queues.simulate_drops(network, rates, traffic, seed, drops))
+    def _records(self, units: Sequence[Unit], batch: int, rates: ModeRates) -> list[FloatArray]:
+        network, seed, drops = canonical(units[0].network), units[0].seed or 0, _SCHEDULE.drops(batch)
+        traffics = [self._traffic(unit, rates) for unit in units]
+        if units[0].goal is None:
+            return [np.append(0, network_queues.map_drop(network, rates, one, seed)) for one in traffics]
+        totals = network_queues.simulate_loads(network, rates, traffics, seed, drops)
+        links = len(drops) * round(admitted_size(network).users)
+        return [np.append(links * one.horizon, total) for one, total in zip(traffics, totals, strict=True)]
 
     def standing(self, total: FloatArray) -> Standing:
         """The precision is relative for a throughput, and a part of the whole for a stable share."""
