@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: install run test lint test-slow test-slurm test-install validate bench pins
+.PHONY: install run test lint test-slow test-slurm test-install validate bench studies pins
 
 install: $(READY)
 
@@ -40,6 +40,10 @@ validate: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
+
+# Runs every study, in about a quarter of an hour on two cores, and renews its page.
+studies: $(READY)
+	$(BIN)/python -m studies
 
 # Needs uv. The pins hold for Python 3.11 to 3.13.
 PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

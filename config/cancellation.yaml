@@ -75,20 +75,20 @@ scenarios:
     network: {<<: *one_law, tiers: {macro: *macro, small: *small}}
     cases:
       One law for every link: {}
-      + heights:
+      Add heights:
         tiers: {macro: {height: 25 m}, small: {height: 10 m}}
         users: {height: 1.5 m}
-      + laws to and between users:
+      Add laws to and between users:
         <<: *to_users
         tiers:
           macro: {height: 25 m, propagation: {bs_user: *macro_user}}
           small: {height: 10 m, propagation: {bs_user: *small_user}}
-      + laws between BSs:
+      Add laws between BSs:
         <<: *to_users
         tiers:
           macro: {height: 25 m, propagation: *macro_laws}
           small: {height: 10 m, propagation: *small_laws}
-      + tilted sectors on a lattice:
+      Add tilted sectors on a lattice:
         <<: *to_users
         tiers:
           macro: {height: 25 m, propagation: *macro_laws, layout: hexagonal, antenna: *sectors}
@@ -104,4 +104,4 @@ scenarios:
       Fixed beams: {tiers: {macro: {antenna: {array: {rows: 10, tilt: 12}}}}}
       Steered beams: {tiers: {macro: {antenna: {array: {rows: 8, columns: 8, steer: true}}}}}
     tasks: [break_even, link_budget]
-    montecarlo: {precision: 1%, floor: 0.002}
+    montecarlo: {precision: 0.3%, floor: 0.002}

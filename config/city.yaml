@@ -21,7 +21,6 @@ network:
     density: 300
     duplex: half
     power: 23 dBm
-    power_control: {target: -56 dBm, compensation: 0.8}
     height: 1.5 m
     indoor: {share: 80%, high_loss: 20%}
   carrier: 4 GHz
@@ -30,7 +29,7 @@ network:
   max_distance: 2 km
   association: rsrp
   noise: {user: {figure: 9 dB}, bs: {figure: 5 dB}}
-  self_interference: {bs: -110 dB}
+  self_interference: {bs: -120 dB}
 
 x-frames: &frames
   TDD: {frame: DDDDU}

@@ -1,4 +1,4 @@
-# Who gains when a user may send to one BS and listen to another?
+# Who gains when a user may transmit to one BS and receive from another?
 # docs/studies/decoupling.md has the findings and the sources of these values.
 seed: 1
 
@@ -30,7 +30,7 @@ x-study: &study
 scenarios:
   full_duplex: *study
 
-  # The uplink slot of synchronous TDD: every cell's user sends, and no other BS does.
+  # The uplink slot of synchronous TDD: every cell's user transmits, and no other BS does.
   # Only this scenario's uplink has a meaning.
   tdd:
     <<: *study

@@ -71,7 +71,7 @@ scenarios:
     sweep:
       tiers.small.density: [10, 50, 250]
       association: [mdroa, droa, coupled, nearest]
-    montecarlo: {precision: 0.3%}  # the rules differ by as little as 1%
+    montecarlo: {precision: 0.5%}  # the rules differ by as little as 1%
     tasks: [montecarlo]
 
   full_load:

@@ -30,7 +30,7 @@ scenarios:
   duplex:
     title: Three duplex schemes
     sweep:                            # any path below `network`; several give every combination
-      self_interference.bs: {from: -160 dB, to: -60 dB, points: 6}
+      self_interference.bs: {from: -160 dB, to: -100 dB, points: 7}
     cases:                            # one curve each; the others are compared with the first
       TDD: {frame: DDDDU}             # four downlink slots, then one uplink slot
       SBFD: {frame: X}                # sub-band full duplex: a fifth of the band is always uplink

@@ -12,7 +12,7 @@ network:
     pico: {density: 20, power: 30 dBm, fading: {nakagami: 2}, shadowing: 10 dB}
     femto: {density: 100, power: 20 dBm, fading: {nakagami: 3}, shadowing: 10 dB}
   users: {density: 500, power: 23 dBm}
-  fading: {nakagami: 1}          # of the interference from users
+  fading: {nakagami: 1}          # between users
   shadowing: 10 dB
   bandwidth: 10 MHz
   noise: {user: {figure: 9 dB}, bs: {figure: 5 dB}}
@@ -28,7 +28,7 @@ scenarios:
     tasks: [refined, montecarlo]
 
   association:
-    sweep: {association: [mdroa, droa, coupled, nearest]}
+    sweep: {association: [mdroa, coupled, rsrp, rsrp_decoupled, droa]}
     tasks: [montecarlo]
     coverage:
       thresholds_db: {from: -30, to: 30, points: 13}

@@ -41,7 +41,6 @@ network:
     density: 300                   # per km²
     duplex: half
     power: 23 dBm
-    power_control: {target: -56 dBm, compensation: 0.8}
     height: 1.5 m
     indoor: {share: 80%, high_loss: 20%}
   carrier: 4 GHz
@@ -50,7 +49,7 @@ network:
   max_distance: $reach km              # nodes farther apart do not interfere
   association: rsrp
   noise: {user: {figure: 9 dB}, bs: {figure: 5 dB}}
-  self_interference: {bs: -110 dB}    # with SBFD, the sub-band's filters take off 42.5 dB more
+  self_interference: {bs: -120 dB}    # with SBFD, the sub-band's filters take off 42.5 dB more
 
 montecarlo: {precision: 3%}
 

@@ -26,7 +26,7 @@ class Samples(NamedTuple):
 
     signal: FloatArray
     interference: FloatArray  # [ν, sample]
-    sent: FloatArray  # watts that the receiver itself sends
+    own_power: FloatArray  # watts that the receiver itself transmits
     weight: FloatArray
     serving: IntArray  # [link, sample]
 
@@ -107,10 +107,10 @@ def _measure_rates(
     samples: Samples, row: int, epsilon: float, noise: float, below: FloatArray
 ) -> tuple[float, float]:
     """The weighted sum of ln(1 + SINR), and the weight. A non-empty `below` gets that below each edge."""
-    signal, interference, sent, weight, _ = samples
+    signal, interference, own_power, weight, _ = samples
     rate = np.empty(len(signal))
     for i in range(len(rate)):
-        rate[i] = log1p(min(signal[i] / (interference[row, i] + epsilon * sent[i] + noise), 1e300))
+        rate[i] = log1p(min(signal[i] / (interference[row, i] + epsilon * own_power[i] + noise), 1e300))
     if len(below):
         below.fill(0.0)
         for i in range(len(rate)):

@@ -20,7 +20,7 @@ def compared(results: Results) -> Dimension | None:
     return next((one for one in results.dimensions if len(one) > 1 and not one.positions), None)
 
 
-def _settings(rows: pd.DataFrame, dimensions: Sequence[Dimension]) -> list[Setting]:
+def settings_of(rows: pd.DataFrame, dimensions: Sequence[Dimension]) -> list[Setting]:
     def setting(values: dict[object, float | str]) -> Setting:
         words, levels = [], []
         for one in dimensions:
@@ -52,7 +52,9 @@ def _verdict(rows: pd.DataFrame, dimensions: Sequence[Dimension]) -> str:
         return "the same, within the intervals" if rows["spread"].any() else "the same"
     if len(sides) == 1 and differs.all():
         return _amount(ratio)
-    places = [where(_settings(rows[side], dimensions), _settings(rows[~side], dimensions)) for side in sides]
+    places = [
+        where(settings_of(rows[side], dimensions), settings_of(rows[~side], dimensions)) for side in sides
+    ]
     parts = [f"{_amount(ratio[side])} {place}" for side, place in zip(sides, places, strict=True)]
     return ", but ".join(parts) + ("" if differs.all() else ", and about the same elsewhere")
 
@@ -109,6 +111,7 @@ def trend(
         f"the {name(link)}'s {statistic} {_course(values, show)}"
         for link in LINKS
         if len(values := frame.loc[frame["link"] == link, column])
+        and (values.any() or not frame[column].any())
     ]
     return capital(", ".join([*opening, "; ".join(parts)])) + "."
 

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fdcore.network import LINKS
+from fdcore.report.comparisons import settings_of
+from fdcore.report.conditions import where
 from fdcore.report.results import Results
-from fdcore.report.wording import changes, count, estimate, listing, name, number, span
+from fdcore.report.wording import changes, estimate, name, number, span
 from fdcore.sweep.tasks.columns import FILE_TRAFFIC_RATIOS
 
 LOADS = ["load_dl_mbps", "load_ul_mbps"]
@@ -34,11 +36,11 @@ def traffic_findings(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     tell = _winner if len(results.scenario.cases) > 1 else _level
     for label, (downlink, uplink) in ends.items():
         at_load = frame[(frame[LOADS] == (downlink, uplink)).all(axis=1) & frame["mean_mbps"].notna()]
-        where = f"At {label}{number(downlink)} Mbit/s down and {number(uplink)} up for each user"
+        place = f"At {label}{number(downlink)} Mbit/s down and {number(uplink)} up for each user"
         for link in LINKS:
             if len(rows := at_load[at_load["link"] == link]):
                 parts = [tell(results, rows, statistic) for statistic in _STATISTICS]
-                yield f"{where}, in the {name(link)}: {'; '.join(parts)}."
+                yield f"{place}, in the {name(link)}: {'; '.join(parts)}."
 
 
 def _level(results: Results, rows: pd.DataFrame, statistic: str) -> str:
@@ -65,10 +67,12 @@ def _winner(results: Results, rows: pd.DataFrame, statistic: str) -> str:
         if behind.all():
             return f"{first} has the best {what}, {best}, and {case} comes next with {against} that"
         return f"no case clearly beats the {what} of {first} ({case} has {against} that)"
-    winners = rivals["case"].where(ahead, first).where(ahead | behind, "no clear winner")
-    parts = [
-        f"{case} at {len(own):,}"
-        + (f" ({changes(own - 1)} against {first})" if ahead[own.index].all() and own.notna().any() else "")
-        for case, own in ratio.groupby(winners, sort=False)
-    ]
-    return f"of {count(len(rivals), 'swept setting')}, the best {what} goes to {listing(parts)}"
+    winners = rivals["case"].where(ahead, first).where(ahead | behind, "no case clearly")
+    swept, parts = [one for one in results.dimensions[1:] if len(one) > 1], []
+    for case, own in ratio.groupby(winners, sort=False):
+        is_its = rivals.index.isin(own.index)
+        lead = f" ({changes(own - 1)} against {first})" if ahead[is_its].all() and own.notna().any() else ""
+        parts.append(
+            f"{case}{lead} {where(settings_of(rivals[is_its], swept), settings_of(rivals[~is_its], swept))}"
+        )
+    return f"the best {what} goes to {', and to '.join(parts)}"

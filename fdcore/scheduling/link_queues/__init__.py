@@ -1,6 +1,12 @@
 """The two queues of one link with fixed mean rates (Algorithms 1 and 2, and Proposition 3)."""
 
-from fdcore.scheduling.link_queues.prediction import DEFAULT_LOADS, default_loads, predicted, stable_boundary
+from fdcore.scheduling.link_queues.prediction import (
+    DEFAULT_LOADS,
+    default_loads,
+    largest_load,
+    predicted,
+    stable_boundary,
+)
 from fdcore.scheduling.link_queues.simulation import LinkRun, Verdict, simulate
 from fdcore.scheduling.rates import ModeRates
 
@@ -10,6 +16,7 @@ __all__ = [
     "ModeRates",
     "Verdict",
     "default_loads",
+    "largest_load",
     "predicted",
     "simulate",
     "stable_boundary",

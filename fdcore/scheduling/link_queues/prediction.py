@@ -42,6 +42,16 @@ def predicted(policy: str, rates: ModeRates, ul: float, dl: float) -> bool:
     )
 
 
+def largest_load(policy: str, rates: ModeRates, uplink_share: float) -> float:
+    """The total load up to which a link is stable, if that share of it is uplink. Found by bisection."""
+    low, high = 0.0, 2 * float(rates.by_mode.sum())
+    for _ in range(50):
+        middle = (low + high) / 2
+        stable = predicted(policy, rates, middle * uplink_share, middle * (1 - uplink_share))
+        low, high = (middle, high) if stable else (low, middle)
+    return low
+
+
 def default_loads(rates: ModeRates) -> list[tuple[float, float]]:
     """A grid of (ul, dl) over and just past every policy's region."""
     uplink = _axis(_UL_STEPS, rates.full.uplink, rates.half.uplink)

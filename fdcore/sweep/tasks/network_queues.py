@@ -12,7 +12,7 @@ from fdcore.montecarlo.batches import Schedule
 from fdcore.network import LINKS, Estimate, FloatArray
 from fdcore.network.identity import canonical, rounded
 from fdcore.scheduling import network_queues
-from fdcore.scheduling.link_queues import predicted
+from fdcore.scheduling.link_queues import largest_load
 from fdcore.scheduling.network_queues import ModeRates, Summary, Traffic
 from fdcore.scheduling.network_queues.admission import admitted_size
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing
@@ -123,7 +123,7 @@ def _capacity_rows(policy: str, rates: ModeRates, runs: list[tuple[Traffic, Summ
             rays[ray].append((total, summary))
     for share, along in rays.items():
         way = np.array([share, 1 - share])
-        lone = _single_link_limit(policy, rates, share) * way
+        lone = largest_load(policy, rates, share) * way
         for link in LINKS:
             shares = [summary[link].stable_share for _, summary in along]
             total_load = network_queues.supported_load([total for total, _ in along], shares)
@@ -131,12 +131,3 @@ def _capacity_rows(policy: str, rates: ModeRates, runs: list[tuple[Traffic, Summ
                 NETWORK_CAPACITY,
                 (policy, *(way * (math.nan if total_load is None else total_load)), link, *lone),
             )
-
-
-def _single_link_limit(policy: str, rates: ModeRates, uplink_share: float) -> float:
-    low, high = 0.0, 2 * float(rates.by_mode.sum())
-    for _ in range(50):
-        middle = (low + high) / 2
-        stable = predicted(policy, rates, middle * uplink_share, middle * (1 - uplink_share))
-        low, high = (middle, high) if stable else (low, middle)
-    return low

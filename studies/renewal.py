@@ -1,0 +1,101 @@
+"""From a study's config to its figures and numbers in the manual.
+
+Study NAME is config/NAME.yaml, studies/NAME.py and docs/studies/NAME.md. Its module has `figures`, and
+`statements` for its page and perhaps `headlines` for the README. recorded.json keeps those of its last run,
+with a digest of all that decides them, so that a test can check the pages without computing anything.
+"""
+
+import json
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+from PIL import Image
+
+import fdcore
+from fdcore.config import load
+from fdcore.network.identity import digest
+from fdcore.sweep.planning.plan import point_units
+from studies.pages import renewed
+
+ROOT = Path(__file__).parent.parent
+RECORD = ROOT / "studies" / "recorded.json"
+NAMES = sorted(path.stem for path in (ROOT / "docs" / "studies").glob("*.md"))
+_HEIGHT = 800  # of a figure in the manual, in pixels
+
+
+@dataclass(frozen=True)
+class Run:
+    config: Path
+    folder: Path
+
+    def table(self, name, **where):
+        """The rows of a table that have the given values. `__` in a name stands for a dot."""
+        rows = pd.read_csv(self.folder / "tables" / f"{name}.csv")
+        for column, value in where.items():
+            rows = rows[rows[column.replace("__", ".")] == value]
+        return rows
+
+    def row(self, name, **where):
+        [row] = self.table(name, **where).itertuples()
+        return row
+
+    def figures(self, *names):
+        return [self.folder / "figures" / f"{name}.png" for name in names]
+
+
+def inputs(name):
+    """Changes with the config's points, with a task's version on any of them, and with the study's code."""
+    sweep = load(ROOT / "config" / f"{name}.yaml")
+    points = [
+        (scenario.name, point.case, point.values, scenario.coverage, point.network.bandwidth, units)
+        for scenario in sweep.scenarios
+        for point in scenario.points()
+        for units in [[(unit.key, unit.goal) for unit in point_units(sweep, scenario, point)]]
+    ]
+    return digest(repr(points) + (ROOT / "studies" / f"{name}.py").read_text(encoding="utf-8"))
+
+
+def compute(name, folder):
+    run = Run(ROOT / "config" / f"{name}.yaml", folder)
+    fdcore.run(run.config, out=folder)
+    return run
+
+
+def statements(name, run):
+    """By page."""
+    study = import_module(f"studies.{name}")
+    headlines = study.headlines(run) if hasattr(study, "headlines") else ()
+    return {f"docs/studies/{name}.md": list(study.statements(run)), "README.md": list(headlines)}
+
+
+def recorded():
+    return json.loads(RECORD.read_text(encoding="utf-8"))
+
+
+def _side_by_side(sources, target):
+    images = [Image.open(source) for source in sources]
+    images = [image.resize((image.width * _HEIGHT // image.height, _HEIGHT)) for image in images]
+    sheet, left = Image.new("RGB", (sum(image.width for image in images), _HEIGHT)), 0
+    for image in images:
+        sheet.paste(image, (left, 0))
+        left += image.width
+    sheet.convert("P", palette=Image.Palette.ADAPTIVE).save(target, optimize=True)
+
+
+def renew(name):
+    run = compute(name, ROOT / "results" / name)
+    for figure, sources in import_module(f"studies.{name}").figures(run).items():
+        _side_by_side(sources, ROOT / "docs" / "figures" / f"{figure}.png")
+    found = statements(name, run)
+    for page, own in found.items():
+        text = (ROOT / page).read_text(encoding="utf-8")
+        for statement in own:
+            text = renewed(text, statement)
+        (ROOT / page).write_text(text, encoding="utf-8")
+    record = recorded() | {name: {"inputs": inputs(name), "statements": found}}
+    RECORD.write_text(
+        json.dumps(record, indent=1, ensure_ascii=False, sort_keys=True) + "\n", encoding="utf-8"
+    )
+    print(f"Renewed docs/studies/{name}.md. Read it: its words may no longer fit its numbers.")
