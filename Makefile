@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: install run test lint test-slow test-slurm test-install validate bench studies pins
+.PHONY: install run test lint kernels test-slow test-slurm test-install validate bench studies pins
 
 install: $(READY)
 
@@ -22,8 +22,13 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-test: lint
+# The types are checked on one core while the other compiles the kernels that most tests need.
+test: $(READY)
+	$(MAKE) --no-print-directory --jobs 2 lint kernels
 	$(PYTEST)
+
+kernels: $(READY)
+	$(BIN)/pytest --quiet tests/golden/test_digits.py -k "montecarlo-deployments"
 
 test-slow: $(READY)
 	$(PYTEST) -m slow

@@ -16,7 +16,7 @@ network:
         gain: 8 dBi
         sectors: 3
         beamwidth: {horizontal: 65, vertical: 65}
-        array: {rows: 8, columns: 4, steer: true}
+        array: {rows: 10, tilt: 12}
   users:
     density: 300
     duplex: half

@@ -79,6 +79,7 @@ def test_slurm_without_sbatch_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize("listening", [False, True])
+@pytest.mark.slow
 def test_a_dask_address_that_does_not_answer_is_named(tmp_path, listening):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
