@@ -96,7 +96,7 @@ class Test:
     @property
     def clause(self) -> str:
         """Where the claim holds and where it fails. The rarer of the two is the one that is spelled out."""
-        passed, failed, unsure = map(self._with, ("for", "against", "open"))
+        passed, failed, unsure = self._with("for"), self._with("against"), self._with("open")
         failing = self.show(check.value for check in failed)
         yes, no = ([check.setting for check in checks] for checks in (passed, failed))
         throughout = "wherever the run can tell" if unsure else "throughout"
