@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from fdcore.network.association import Association, LinkRule
 from fdcore.network.channel import Channel, LogNormal
-from fdcore.network.memo import depends_on
+from fdcore.network.memo import depends_on, independent_of, other_fields
 from fdcore.network.model import RULE_FIELDS, VARIANT_FIELDS, Network, Tier
 from fdcore.network.support import Support, unsupported
 
@@ -31,10 +31,9 @@ _FORMAT_1: Support = frozenset(
 )
 _LABELS = frozenset({"tiers.name", "bandwidth"})  # they move no stored result
 _SPELLED = _FORMAT_1 | _LABELS
-_GEOMETRY_FIELDS = tuple(field.name for field in fields(Network) if field.name not in VARIANT_FIELDS)
 _IMPAIRMENTS = tuple(name for name in VARIANT_FIELDS if name != "fd_fraction")
 _PLAIN_NUMBERS = ("path_loss_exponent", "path_loss_at_1m", "downlink_activity")
-_OTHER_FIELDS = tuple(name for name in _GEOMETRY_FIELDS if name not in ("users", *_PLAIN_NUMBERS))
+_OFTEN_SWEPT = (*VARIANT_FIELDS, "users", *_PLAIN_NUMBERS)
 
 
 @lru_cache(maxsize=4096)
@@ -176,14 +175,13 @@ def _later_text(network: Network, only: tuple[str, ...]) -> str:
     return text
 
 
-@depends_on(*_GEOMETRY_FIELDS)
+@independent_of(*VARIANT_FIELDS)
 def _geometry_text(network: Network) -> str:
     text = f"{_tiers_text(network)} {_numbers_text(network)}"
     if _has_later_settings(network) or _has_later_users(network):
         network = canonical(network)
-        if later := _later_text(
-            network, _GEOMETRY_FIELDS
-        ):  # it names tiers by position, so their order counts
+        # It names tiers by position, so their order counts.
+        if later := _later_text(network, other_fields(network.__class__, VARIANT_FIELDS)):
             text += f"{later} {_spelling(network.association)} {_tier_values(network)}"
     return text
 
@@ -216,10 +214,10 @@ def _impairments_text(network: Network) -> str:
     return text
 
 
-@depends_on(*_OTHER_FIELDS)
+@independent_of(*_OFTEN_SWEPT)
 def _has_later_settings(network: Network) -> bool:
     """Apart from its users, which a sweep varies independently of the tiers."""
-    return bool(unsupported(network, _SPELLED, _OTHER_FIELDS))
+    return bool(unsupported(network, _SPELLED, other_fields(network.__class__, _OFTEN_SWEPT)))
 
 
 @depends_on("users")

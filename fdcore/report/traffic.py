@@ -35,7 +35,7 @@ def traffic_findings(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     )
     tell = _winner if len(results.scenario.cases) > 1 else _level
     for label, (downlink, uplink) in ends.items():
-        at_load = frame[(frame[LOADS] == (downlink, uplink)).all(axis=1) & frame["mean_mbps"].notna()]
+        at_load = frame[(frame[LOADS] == [downlink, uplink]).all(axis=1) & frame["mean_mbps"].notna()]
         place = f"At {label}{number(downlink)} Mbit/s down and {number(uplink)} up for each user"
         for link in LINKS:
             if len(rows := at_load[at_load["link"] == link]):
