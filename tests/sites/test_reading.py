@@ -87,6 +87,11 @@ def test_where_finds_an_accented_value_in_any_code_page(tmp_path, encoding):
         ("−19,81°", -19.81),
         ("19.81-", -19.81),
         ("19 48.6 W", -19.81),
+        ("１９．８１０００", 19.81),
+        ("١٩٫٨١", 19.81),
+        ("19·30", 19.3),
+        ("19\u00a048′36″", 19.81),
+        ("19§00030", np.nan),
         ("19°48'N", np.nan),
         ("19°78'", np.nan),
         ("19°48' O", np.nan),
@@ -94,6 +99,11 @@ def test_where_finds_an_accented_value_in_any_code_page(tmp_path, encoding):
 )
 def test_a_longitude_is_read_as_written(text, degrees):
     assert number(text, "longitude") == pytest.approx(degrees, nan_ok=True)
+
+
+def test_a_named_column_that_holds_no_number_is_shown(tmp_path):
+    with pytest.raises(ValueError, match=r'cannot be read, such as "\(30.1\)" in "longitude"'):
+        read(tmp_path, "latitude,longitude\n45.1,(30.1)\n")
 
 
 def test_projected_metres_land_where_the_grid_is_defined_to_start(tmp_path):

@@ -8,8 +8,8 @@ import pandas as pd
 from pyproj import CRS
 
 from fdcore.network import FloatArray, SettingError
-from fdcore.sites.coordinates import notation, projection
-from fdcore.sites.coordinates.columns import Candidate, Header, guessed, headers, named, unnamed
+from fdcore.sites.coordinates import names, notation, projection
+from fdcore.sites.coordinates.columns import Candidate, Header, guessed, headers, is_number, named, unnamed
 from fdcore.sites.formats.table import Table
 from fdcore.sites.source import LOCAL, SiteFile, listed, quoted, refusal
 
@@ -125,6 +125,8 @@ def _no_columns(tables: list[Table], source: SiteFile) -> SettingError:
         return refusal(
             f"names {listed(missing)}, but the file's columns are {listed(header.names)}", "columns"
         )
+    if unreadable := _unreadable_angle(header):
+        return refusal(f"has coordinates that cannot be read, {unreadable}; write them as decimal degrees")
     ways = [way for found in guessed(header) + unnamed(header) for way in (found, found.swapped())]
     lines = [choice.line for way in ways if (choice := Choice(header, way, None, False)).fits()]
     lines = lines or [header.line(way, in_degrees=False) + " with its `crs`" for way in ways]
@@ -132,6 +134,16 @@ def _no_columns(tables: list[Table], source: SiteFile) -> SettingError:
     return refusal(
         f"has no columns that are named as coordinates, among {listed(header.names)}; add {remedy}"
     )
+
+
+def _unreadable_angle(header: Header) -> str | None:
+    """An example from a column that is named as a latitude or a longitude, and holds no number."""
+    for at, name in enumerate(header.names):
+        is_named = names.LATITUDE.matches(name) or names.LONGITUDE.matches(name)
+        cells = [cell for cell in header.cells(at) if any(map(str.isdigit, cell))]
+        if is_named and cells and not any(map(is_number, cells)):
+            return f"such as {quoted(cells[0])} in {quoted(name)}"
+    return None
 
 
 def _orders(choice: Choice) -> list[Choice]:

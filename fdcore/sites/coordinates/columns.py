@@ -144,10 +144,10 @@ def headers(table: Table) -> Iterator[Header]:
 
 def _is_data(row: list[str]) -> bool:
     parts = [part for cell in row for part in (cell, *notation.halves(cell)) if not part.isdecimal()]
-    return sum(map(_is_number, parts)) > 1 or (len(row) > 1 and all(map(_is_number, row)))
+    return sum(map(is_number, parts)) > 1 or (len(row) > 1 and all(map(is_number, row)))
 
 
-def _is_number(text: str) -> bool:
+def is_number(text: str) -> bool:
     return any(math.isfinite(notation.number(text, kind)) for kind in ("latitude", "longitude", "metres"))
 
 
@@ -198,7 +198,7 @@ def unnamed(header: Header) -> list[Candidate]:
         Coordinate(at)
         for at in range(len(header.names))
         if any(not cell.isdecimal() or len(cell) > 4 for cell in header.cells(at))
-        and _holds(header, at, _is_number)
+        and _holds(header, at, is_number)
     ]
     pairs = zip(columns[1:], columns, strict=False)
     return [*(Candidate(*pair, is_angular=False, is_ordered=False) for pair in pairs), *_pairs(header, True)]
@@ -213,7 +213,7 @@ def _angles(header: Header, vocabulary: names.Vocabulary, kind: Kind) -> list[Co
         and header.cells(at)
         and _holds(header, at, lambda text: math.isfinite(notation.hemisphere(text, kind)))
     ]
-    columns = [at for at in columns if _holds(header, at, _is_number)]
+    columns = [at for at in columns if _holds(header, at, is_number)]
     degrees, minutes, seconds = (
         [at for at in columns if unit.matches(header.names[at])]
         for unit in (names.DEGREES, names.MINUTES, names.SECONDS)
@@ -232,7 +232,7 @@ def _planar(header: Header, vocabulary: names.Vocabulary, letter: str) -> list[C
         for at, name in enumerate(header.names)
         if (vocabulary.matches(name) or names.words(name)[:1] == [letter])
         and header.cells(at)
-        and _holds(header, at, _is_number)
+        and _holds(header, at, is_number)
     ]
 
 
@@ -254,7 +254,7 @@ def _pairs(header: Header, of_any_name: bool = False) -> Iterator[Candidate]:
         if not (of_any_name or names.PAIR.matches(name) or None not in (latitude, longitude)):
             continue
         cells, joined = header.cells(at), "".join(names.words(name))
-        if cells and _holds(header, at, lambda text: all(map(_is_number, notation.halves(text)))):
+        if cells and _holds(header, at, lambda text: all(map(is_number, notation.halves(text)))):
             east_first = Candidate(Coordinate(at, 0), Coordinate(at, 1), is_angular=False)
             if "POINT" in cells[0].upper() or any(stem in joined for stem in ("lonlat", "lnglat", "longlat")):
                 yield east_first

@@ -2,19 +2,22 @@
 
 import math
 import re
+import unicodedata
 from typing import Literal
 
 Kind = Literal["latitude", "longitude", "metres"]
 
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
-_MARKS = str.maketrans("−–º˚′’‘´″”“度分秒\u00a0\u202f\u2009", "--°°''''\"\"\"°'\"   ")
+_MARKS = str.maketrans("−–º˚′’‘´″”“度分秒·。٫", "--°°''''\"\"\"°'\"...")
 _DECIMAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)|[-+]?\d(?:\.\d+[eE][-+]?|[eE][-+])\d{1,3}")
 _PART = r"\d+(?:\.\d+)?"
+_SIXTIETHS = r"\d\d?(?:\.\d+)?"  # more digits are decimals, after a mark that is not known
 # A degree sign that was saved in another code page is some other character, so any stands for it.
 _ANGLE = re.compile(
     rf"(?P<before>[NSEW])? *(?P<sign>[-+])? *(?P<degrees>{_PART})"
     rf"(?: *(?:(?P<within>[NSEW])(?= *\d)|[^ -~]{{1,2}}|DEG|[D:-]| ) *"
-    rf"(?:(?P<minutes>{_PART})(?: *(?:['M:-]|[^ -~]| ) *(?:(?P<seconds>{_PART}) *(?:\"|''|[^ -~])?)?)?)?)?"
+    rf"(?:(?P<minutes>{_SIXTIETHS})(?: *(?:['M:-]|[^ -~]| ) *"
+    rf"(?:(?P<seconds>{_SIXTIETHS}) *(?:\"|''|[^ -~])?)?)?)?)?"
     r" *(?P<after>[NSEW])?"
 )
 _PACKED = re.compile(r"(\d+[NSEW]\d\d)(\d\d(?:\.\d+)?)")  # 19E4822
@@ -30,9 +33,17 @@ _PAIR_SEPARATORS = (
 _WRAPPING = re.compile(r"^(?:SRID=\d+;)? *(?:(?:MULTI)?POINT *Z?)?[ (\[]*|[ )\]]*$", re.IGNORECASE)
 
 
+def _plain(text: str) -> str:
+    """With ASCII for full-width forms, for the digits of other scripts, and for typographers' marks."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKC", text.translate(_MARKS))
+    return "".join(str(unicodedata.decimal(char, char)) for char in text)
+
+
 def number(text: str, kind: Kind) -> float:
     """Degrees, from decimals or from degrees, minutes and seconds; or metres, perhaps with grouped digits."""
-    text = text.translate(_MARKS).strip().removeprefix("'").removeprefix("=").removeprefix('"')
+    text = _plain(text).strip().removeprefix("'").removeprefix("=").removeprefix('"')
     if kind == "metres":
         text = text.removesuffix("m").rstrip(' "')
         if (grouped := _GROUPED.fullmatch(text)) and not re.fullmatch(r"[-+]?\d+[.,]\d+", text):
@@ -69,7 +80,7 @@ def hemisphere(text: str, kind: Kind) -> float:
 
 def halves(text: str) -> tuple[str, str]:
     """The two coordinates in one cell, or two empty texts."""
-    text = _WRAPPING.sub("", text.translate(_MARKS))
+    text = _WRAPPING.sub("", _plain(text))
     if not re.fullmatch(r"[-+]?\d{1,3},\d+", text):  # one number with a decimal comma
         for separator in _PAIR_SEPARATORS:
             parts = re.split(separator, text)
