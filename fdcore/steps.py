@@ -12,13 +12,16 @@ import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fdcore.sweep.errors import RunError, describe_os_error
 from fdcore.sweep.execution import forkserver
 from fdcore.sweep.execution.run import Run
 from fdcore.sweep.files import retry_stale, write_json
 from fdcore.sweep.folder import Folder
+
+if TYPE_CHECKING:
+    from fdcore.config import Sweep
 
 _REPORT_SECONDS = 0.5
 _IMPORTED_AHEAD = (  # by the fork server, in the order in which the steps need them
@@ -83,14 +86,20 @@ def compute(run: Run, name: str, threads: int) -> dict[str, Any]:
     return {"batches": runner.batches, "failures": failures}
 
 
+def _frozen_sweep(run: Run) -> "Sweep":
+    from fdcore.config.loader import from_text
+
+    text, sites = (retry_stale(path.read_bytes) for path in (run.config, run.sites))
+    return from_text(text.decode(), run.config, pickle.loads(sites))
+
+
 def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
-    from fdcore.config import load
     from fdcore.sweep.execution.diagnosis import failed_units
     from fdcore.sweep.store.upkeep import Upkeep
     from fdcore.sweep.store.views import StoreWithout
     from fdcore.sweep.tables.aggregate import aggregate
 
-    sweep, upkeep = load(run.config, pickle.loads(run.sites.read_bytes())), Upkeep(run.folder.store)
+    sweep, upkeep = _frozen_sweep(run), Upkeep(run.folder.store)
     upkeep.gather(run.name)
     upkeep.take_inventory()
     if run.failures():
@@ -102,13 +111,12 @@ def tables(run: Run, name: str, threads: int) -> dict[str, Any]:
 
 
 def report(run: Run, name: str, threads: int) -> dict[str, Any]:
-    from fdcore.config import load
     from fdcore.report import render
     from fdcore.report.gallery import Gallery
     from fdcore.sweep.store.records import Store
     from fdcore.sweep.tables.publication import Outputs, stamp
 
-    sweep = load(run.config, pickle.loads(run.sites.read_bytes()))
+    sweep = _frozen_sweep(run)
     earlier = Gallery(run.folder.root / "figures", run.folder.work / "figures.json")
     render(sweep, run.staging / "tables", run.staging, threads, earlier)
     notes: list[str] = []

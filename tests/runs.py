@@ -98,6 +98,8 @@ def fdcore(*words, status=0, prefix=(), **options):
 def started(command, **options):
     """A process in a group of its own, which is killed afterwards."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, **options}
+    # As from a terminal: if the tests run in the background, Ctrl-C is ignored, and a child inherits that.
+    command = ["env", "--default-signal=INT", *command]
     with subprocess.Popen(list(map(str, command)), start_new_session=True, text=True, **options) as process:
         try:
             yield process

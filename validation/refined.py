@@ -7,7 +7,9 @@ import itertools
 import math
 import sys
 import time
+from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -150,16 +152,18 @@ class Outcome:
         return bool((np.abs(self.errors("refined")) <= self.sample.target).all())
 
 
-def measure(sample: Sample, seed: int) -> Outcome:
-    rows, seconds = [], 0.0
-    for network in sample.networks:
-        start = time.process_time()
-        refined = analytic.refined(network)
-        seconds = max(seconds, time.process_time() - start)
-        bound = analytic.bound(network)
-        truth = montecarlo.rates(network, precision=sample.precision, seed=seed)
-        rows.append([(truth[link].mean, truth[link].ci95, bound[link], refined[link]) for link in LINKS])
-    return Outcome(sample, *np.moveaxis(np.array(rows), -1, 0), seconds)
+def compare(precision: float, seed: int, network: Network) -> tuple[list[tuple[float, ...]], float]:
+    """For each link, the arrays of `Outcome`; and the seconds that `refined` took."""
+    start = time.process_time()
+    refined = analytic.refined(network)
+    seconds, bound = time.process_time() - start, analytic.bound(network)
+    truth = montecarlo.rates(network, precision=precision, seed=seed)
+    return [(truth[link].mean, truth[link].ci95, bound[link], refined[link]) for link in LINKS], seconds
+
+
+def measure(pool: Executor, sample: Sample, seed: int) -> Outcome:
+    rows, seconds = zip(*pool.map(partial(compare, sample.precision, seed), sample.networks), strict=True)
+    return Outcome(sample, *np.moveaxis(np.array(rows), -1, 0), max(seconds))
 
 
 def plot(outcomes: list[Outcome]) -> None:
@@ -190,9 +194,10 @@ def main(seed: int = 1) -> bool:
     print("Errors against the simulator in percent, lowest to highest, and the longest time of `refined`.")
     columns = [f"{method} {link}" for method in METHODS for link in LINKS]
     print(f"{'':<22}{'networks':>9}" + "".join(f"{column:>16}" for column in columns))
-    outcomes = []
-    for sample in samples(seed):
-        outcomes.append(outcome := measure(sample, seed))
+    with ProcessPoolExecutor(2) as pool:
+        outcomes = [measure(pool, sample, seed) for sample in samples(seed)]
+    for outcome in outcomes:
+        sample = outcome.sample
         errors = [link for method in METHODS for link in outcome.errors(method).T]
         ranges = "".join(f"{f'{error.min():+.1f} to {error.max():+.1f}':>16}" for error in errors)
         verdict = f"{'within' if outcome.meets_target() else 'MISSED'} {sample.target:g}%"

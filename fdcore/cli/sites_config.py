@@ -6,14 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from string import Template
 
-from fdcore.network import SettingError
+from fdcore.network import Hexagonal, SettingError
 from fdcore.sites.account import area_line
-from fdcore.sites.placement import place
+from fdcore.sites.placement import Placement, place
 from fdcore.sites.reader import read_sites
 from fdcore.sites.source import AreaRequest, SiteFile, SiteList, listed
 from fdcore.sweep.errors import UsageError
 
 _REACH = 2000.0  # metres, unless the sites are sparse
+_SPACING = 500.0  # metres, where the file does not tell
+_USERS_A_SITE = 30  # under file traffic: ten a sector, as in TR 38.858
+_EVERY_ROW = "# where: {COLUMN: VALUE}    # all rows are one network now; this would keep one operator's"
 _TEMPLATE = Template("""\
 # TDD against sub-band full duplex (SBFD), on your sites. Only their places come from the file:
 # the rest is a typical urban macro network, after 3GPP TR 38.858, for you to correct.
@@ -23,6 +26,7 @@ seed: 1
 
 network:
   # Users within the radius are measured, and sites in the margin interfere with them.
+  # Delete this line to have the area chosen again, as after a change of `where`.
   area: $area
   tiers:
     macro:
@@ -36,6 +40,7 @@ network:
         gain: 8 dBi
         sectors: 3
         beamwidth: {horizontal: 65, vertical: 65}
+        # The answer turns on this line: at this tilt, the beam has a null toward the other masts.
         array: {rows: 10, tilt: 12}
   users:
     density: 300                   # per km²
@@ -63,6 +68,23 @@ scenarios:
     tasks: [montecarlo, map]
     coverage: {percentiles: [5, 50]}
     map: {pixels: 50, precision: 10%}    # a first look; the defaults are 100 and 5%
+
+# Two further questions. Remove the `#` before each line of a scenario to run it.
+
+#  tilt:                           # how much does the answer depend on the beams?
+#    cases: {TDD: {frame: DDDDU}, SBFD: {frame: X}}
+#    sweep: {tiers.macro.antenna.array.tilt: [4, 8, 12, 16]}
+
+#  traffic:                        # how fast do users' files go?
+#    cases: {TDD: {frame: DDDDU}, SBFD: {frame: X}}
+#    tasks: [file_traffic]
+#    network:                      # every user is followed, so take a smaller area, with ten users a sector
+#      area: {radius: $near m, margin: $near m}
+#      users: {density: $active /km2}
+#    montecarlo: {precision: 5%}
+#    traffic:
+#      loads: [{dl: 1 Mbit/s, ul: 0.1 Mbit/s}, {dl: 16 Mbit/s, ul: 1.6 Mbit/s}]    # of each user
+#      duration: 3 s
 """)
 
 
@@ -84,20 +106,30 @@ def sites_config(file: Path, folder: Path) -> tuple[str, str | None]:
             column, values = sites.account.operators
             where[column], others = values[0], f"    # the largest; or {listed(values[1:], 8)}"
             sites = _read(source, where)
-        if where:
-            keys.append(
-                f"where: {{{', '.join(f'{_text(k)}: {_text(v)}' for k, v in where.items())}}}{others}"
-            )
+        pairs = ", ".join(f"{_text(column)}: {_text(value)}" for column, value in where.items())
+        keys.append(f"where: {{{pairs}}}{others}" if where else _EVERY_ROW)
         lone = {"radius": 1000.0, "margin": 0.0} if sites.account.sites == 1 else {}
         placement = place(AreaRequest((("macro", source),), None, **lone), [sites])
-        area, reach, problem = area_line(placement), max(_REACH, placement.area.margin), None
+        area, reach, problem = area_line(_within_sites(placement)), max(_REACH, placement.area.margin), None
+        spacing = placement.tiers[0].spacing or _SPACING
     except SettingError as error:
         if "add `" not in error.problem and "`crs:" not in error.problem:  # no line of config can help
             raise UsageError(f"{file} {error.problem}") from None
-        area, reach, problem = "{}", _REACH, f"{file} {error.problem}"
+        area, reach, spacing, problem = "{}", _REACH, _SPACING, f"{file} {error.problem}"
     return _TEMPLATE.substitute(
-        area=area, sites="\n          ".join(keys), reach=f"{reach / 1000:g}"
+        area=area,
+        sites="\n          ".join(keys),
+        reach=f"{reach / 1000:g}",
+        near=f"{2 * spacing:.0f}",
+        active=f"{_USERS_A_SITE * Hexagonal.density(spacing) * 1e6:.3g}",
     ), problem
+
+
+def _within_sites(placement: Placement) -> Placement:
+    """With no margin far beyond the file's last site: users there would crowd the outermost cells."""
+    area, [tier] = placement.area, placement.tiers
+    needed = tier.farthest + (tier.spacing or 0) / 2 - area.radius
+    return replace(placement, area=replace(area, margin=min(area.margin, max(round(needed, -1), 0))))
 
 
 def _read(source: SiteFile, where: dict[str, str]) -> SiteList:

@@ -94,6 +94,10 @@ def _is_the_papers(path: str) -> bool:
 
 def _network(grid: Grid) -> Iterator[str]:
     settings = _with_defaults(grid.settings, NETWORK)
+    if grid.settings.get("propagation"):  # its laws have their own, and the table of losses shows them
+        settings |= {
+            key: grid.settings.get(key) for key in ("path_loss_exponent", "path_loss_at_1m", "shadowing")
+        }
     for swept in grid.swept:
         if values := [value for _, value in swept.series.written if value is not None]:
             for value in values if all(isinstance(value, dict) for value in values) else [None]:

@@ -27,13 +27,14 @@ from fdcore.sites.library import SiteLibrary
 _NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # unless escaped
 
 
-def load(path: str | PathLike[str], sites: SiteLibrary | None = None) -> Sweep:
-    """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults.
+def load(path: str | PathLike[str]) -> Sweep:
+    """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults."""
+    return from_text(read_text(Path(path), Findings(Path(path))), Path(path))
 
-    `sites` are those of an earlier reading of the same config. With them, no file of sites is opened.
-    """
-    findings = Findings(Path(path))
-    text = read_text(findings.source, findings)
+
+def from_text(text: str, source: Path, sites: SiteLibrary | None = None) -> Sweep:
+    """`sites` are those of an earlier reading of the same config. With them, no file is opened."""
+    findings = Findings(source)
     try:
         findings.document = from_yaml(text, findings)
     except ConfigError as error:

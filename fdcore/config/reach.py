@@ -21,7 +21,8 @@ def lonely_links(network: Network) -> tuple[Link, ...]:
     lonely: set[Link] = set()
     for slot in frames.slots(network):
         single = slot.network
-        transmitters = math.pi * reach**2 * cells * (single.downlink_activity + single.fd_fraction)
+        # A user is near its BS, so where no BS is in reach, there is often no user either.
+        transmitters = math.pi * reach**2 * cells * max(single.downlink_activity, single.fd_fraction)
         if transmitters < fewest:
             lonely |= {link for link in slot.shares if _has_no_floor(single, link)}
     return tuple(link for link in LINKS if link in lonely)

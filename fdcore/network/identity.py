@@ -164,6 +164,11 @@ def fingerprints(network: Network) -> tuple[str, str]:
     return _geometry_text(network), _variant_text(network)
 
 
+def _fields_but(network: Network, names: tuple[str, ...]) -> tuple[str, ...]:
+    block: type = type(network)
+    return other_fields(block, names)
+
+
 def _later_text(network: Network, only: tuple[str, ...]) -> str:
     """The settings of a canonical network that format 1 did not have."""
     text = ""
@@ -181,7 +186,7 @@ def _geometry_text(network: Network) -> str:
     if _has_later_settings(network) or _has_later_users(network):
         network = canonical(network)
         # It names tiers by position, so their order counts.
-        if later := _later_text(network, other_fields(network.__class__, VARIANT_FIELDS)):
+        if later := _later_text(network, _fields_but(network, VARIANT_FIELDS)):
             text += f"{later} {_spelling(network.association)} {_tier_values(network)}"
     return text
 
@@ -217,7 +222,7 @@ def _impairments_text(network: Network) -> str:
 @independent_of(*_OFTEN_SWEPT)
 def _has_later_settings(network: Network) -> bool:
     """Apart from its users, which a sweep varies independently of the tiers."""
-    return bool(unsupported(network, _SPELLED, other_fields(network.__class__, _OFTEN_SWEPT)))
+    return bool(unsupported(network, _SPELLED, _fields_but(network, _OFTEN_SWEPT)))
 
 
 @depends_on("users")

@@ -23,8 +23,8 @@ def depends_on(*names: str) -> Callable[[Callable[[N], T]], Callable[[N], T]]:
 
 def independent_of(*names: str) -> Callable[[Callable[[N], T]], Callable[[N], T]]:
     """For a function of a network that may read any field but these, even one that is added later."""
-    getter = cache(lambda block: attrgetter("__class__", *other_fields(block, names)))
-    return partial(_remembered, lambda network: getter(network.__class__)(network))
+    getter: Callable[[type], Any] = cache(lambda block: attrgetter("__class__", *other_fields(block, names)))
+    return partial(_remembered, lambda network: getter(type(network))(network))
 
 
 @cache

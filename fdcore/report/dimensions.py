@@ -118,7 +118,7 @@ def numbers(
     digits = next(
         (d for d in range(3, 12) if len({f"{p:.{d}g}" for p in positions.values()}) == len(positions)), 12
     )
-    suffix = {"": "", "%": "%", "1/km²": "/km²"}.get(unit, f" {unit}")
+    suffix = {"": "", "%": "%", "°": "°", "1/km²": "/km²"}.get(unit, f" {unit}")
     labels = {value: number(position, digits) + suffix for value, position in positions.items()}
     return Dimension(column, title, labels, positions, unit, log)
 

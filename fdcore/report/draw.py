@@ -13,7 +13,7 @@ import numpy as np
 from fontTools import subset
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm, Normalize
@@ -162,7 +162,10 @@ def _second_scale(axes: Axes, axis: Axis, scale: Scale) -> None:
 
 def _ticks(axis: Axis, log: bool, view: Sequence[float] | None = None) -> None:
     if not log:
-        axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+        # Labels such as 0.0015 are wide, and Matplotlib does not measure them.
+        is_crowded = isinstance(axis, XAxis) and max(map(abs, view or axis.get_view_interval())) < 0.05
+        bins: Any = 4 if is_crowded else "auto"
+        axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=3))
         return
     low, high = view or axis.get_view_interval()
     spell = scientific if low < 1e-4 else number

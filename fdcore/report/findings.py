@@ -30,6 +30,8 @@ from fdcore.sweep.tasks.columns import Table
 
 _MOST_CASES = 8  # that are told one by one
 _WORTH_MENDING = 0.2  # a smaller share of interference plus noise costs under 1 dB
+_LEAST_USABLE_SINR_DB = -20  # about where the most robust cellular modes end
+_LEVEL = 0.02  # places whose rates differ by a smaller share count as level
 
 Teller = Callable[[Results, pd.DataFrame], Iterator[str]]
 
@@ -89,6 +91,12 @@ def _percentiles(results: Results, frame: pd.DataFrame) -> Iterator[str]:
     rows = _best_rows(frame[frame["percentile"] == level])
     yield from comparisons(results, rows, percentile(level))
     yield trend(results, rows, "rate", percentile(level), results.rate)
+    for link, sinrs in rows[rows["rate"] > 0].groupby("link", sort=False)["sinr_db"]:
+        if sinrs.max() < _LEAST_USABLE_SINR_DB:
+            yield (
+                f"The SINR at the {name(link)}'s {percentile(level)} is {span(sinrs.round())} dB, so those "
+                "users are in effect out of coverage. Task link_budget shows why."
+            )
 
 
 def _coverage(results: Results, frame: pd.DataFrame) -> Iterator[str]:
@@ -195,8 +203,15 @@ def _map(results: Results, frame: pd.DataFrame) -> Iterator[str]:
         tails = frame.groupby("link")["rate"].quantile(np.array([0.05, 0.95])).reset_index()
         yield f"Nine places in ten have a mean rate of {_by_link(tails, 'rate', results.rates)}."
     for case, rows in list(compared.groupby("case", sort=False))[:_MOST_CASES]:
-        gains = _by_link(rows, "ratio", lambda ratios: f"{percent((ratios > 1).mean())} of the places")
-        yield f"On the map, {case} beats {results.scenario.cases[0]} at {gains}."
+        parts = [
+            f"in the {name(link)} it is better at {percent((ratios > 1 + _LEVEL).mean())} of the places and "
+            f"worse at {percent((ratios < 1 - _LEVEL).mean())}"
+            for link, ratios in rows.groupby("link", sort=False)["ratio"]
+        ]
+        yield (
+            f"On the map, {case} against {results.scenario.cases[0]}: {'; '.join(parts)}. A difference under "
+            f"{_LEVEL:.0%} does not count."
+        )
 
 
 _TELLERS: list[tuple[Table, Teller]] = [

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from fdcore.report.chart import Plate, Preview
-from fdcore.sweep.files import read_json, write_json
+from fdcore.sweep.files import read_json, retry_stale, write_json
 
 _SUFFIXES = (".pdf", ".png")
 _FIGURES_A_NEW_PROCESS = 5  # fewer do not repay its imports; a fork has none
@@ -109,7 +109,7 @@ def _checksum(files: Sequence[bytes], preview: Preview) -> str:
 
 
 def _entry(order: Order, preview: Preview) -> dict[str, Any]:
-    files = [Path(f"{order.stem}{suffix}").read_bytes() for suffix in _SUFFIXES]
+    files = [retry_stale(Path(f"{order.stem}{suffix}").read_bytes) for suffix in _SUFFIXES]
     return {
         "stem": order.stem.name,
         "checksum": _checksum(files, preview),

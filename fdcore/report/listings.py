@@ -8,8 +8,8 @@ import pandas as pd
 from fdcore.network import LINKS
 from fdcore.report.dimensions import evenly
 from fdcore.report.results import Results
-from fdcore.report.wording import capital, estimate, name, number, percent
-from fdcore.sweep.tasks.columns import BREAK_EVEN, NETWORK_QUEUES, RATES, STABILITY, TABLES
+from fdcore.report.wording import capital, estimate, name, number, percent, percentile
+from fdcore.sweep.tasks.columns import BREAK_EVEN, NETWORK_QUEUES, PERCENTILES, RATES, STABILITY, TABLES
 
 _MOST_ROWS = 72
 _UNCONVERGED = " †"
@@ -30,7 +30,10 @@ def listings(results: Results) -> Iterator[Listing]:
     if BREAK_EVEN in results:
         yield _break_even(results)
     if RATES in results:
-        yield _rates(results)
+        yield _rates(results, results[RATES], "Mean rates")
+    if PERCENTILES in results:
+        level = (frame := results[PERCENTILES])["percentile"].min()
+        yield _rates(results, frame[frame["percentile"] == level], f"The rate's {percentile(level)}")
 
 
 def unconverged(results: Results) -> list[int]:
@@ -57,16 +60,18 @@ def _listing(
     )
 
 
-def _rates(results: Results) -> Listing:
-    frame, note = _some_points(results, results[RATES], results[RATES]["method"].nunique())
+def _rates(results: Results, frame: pd.DataFrame, statistic: str) -> Listing:
+    frame, note = _some_points(results, frame, frame["method"].nunique())
     rows: dict[tuple[int, str], list[str]] = {}
     for row in frame.sort_values(["point", "link"], kind="stable").to_dict("records"):
-        mbps = "" if pd.isna(row["rate_mbps"]) else f" ({number(row['rate_mbps'])} Mbit/s)"
-        cell = estimate(row["rate"], row["ci95"]) + mbps + ("" if row["converged"] else _UNCONVERGED)
+        cell = estimate(row["rate"], row["ci95"])
+        if row["rate_mbps"] > 0:
+            cell += f" ({estimate(row['rate_mbps'], row['ci95'] * row['rate_mbps'] / row['rate'])} Mbit/s)"
+        cell += "" if row["converged"] else _UNCONVERGED
         rows.setdefault((row["point"], row["method"]), [capital(name(row["method"]))]).append(cell)
     header = ["Method", *(capital(name(link)) for link in LINKS)]
     cells = [(point, cells) for (point, _), cells in rows.items()]
-    return _listing(results, f"Mean rates in {results.unit}, with 95% intervals", header, cells, note)
+    return _listing(results, f"{statistic} in {results.unit}, with 95% intervals", header, cells, note)
 
 
 def _break_even(results: Results) -> Listing:

@@ -8,11 +8,12 @@ from fdcore.network import LINKS
 from fdcore.report.comparisons import settings_of
 from fdcore.report.conditions import where
 from fdcore.report.results import Results
-from fdcore.report.wording import changes, estimate, name, number, span
+from fdcore.report.wording import changes, estimate, listing, name, number, percents, span
 from fdcore.sweep.tasks.columns import FILE_TRAFFIC_RATIOS
 
 LOADS = ["load_dl_mbps", "load_ul_mbps"]
 _STATISTICS = {"mean": "mean throughput", "p5": "5th percentile"}
+_KEEPING_UP = 0.9  # a share of completed files; even with no overload, the last few are still under way
 
 
 def load_text(downlink: float, uplink: float) -> str:
@@ -40,7 +41,18 @@ def traffic_findings(results: Results, frame: pd.DataFrame) -> Iterator[str]:
         for link in LINKS:
             if len(rows := at_load[at_load["link"] == link]):
                 parts = [tell(results, rows, statistic) for statistic in _STATISTICS]
-                yield f"{place}, in the {name(link)}: {'; '.join(parts)}."
+                yield f"{place}, in the {name(link)}: {'; '.join(parts)}.{_overload(rows)}"
+
+
+def _overload(rows: pd.DataFrame) -> str:
+    if (shares := rows.loc[rows["completed_share"] < _KEEPING_UP, "completed_share"]).empty:
+        return ""
+    cases = list(rows.loc[shares.index, "case"].unique())
+    under = f" under {listing(cases)}" if any(cases) else ""
+    return (
+        f" Only {percents(shares)} of the files were completed{under}: some users are overloaded, and their "
+        "figures depend on the duration."
+    )
 
 
 def _level(results: Results, rows: pd.DataFrame, statistic: str) -> str:
@@ -65,7 +77,7 @@ def _winner(results: Results, rows: pd.DataFrame, statistic: str) -> str:
         if ahead.all():
             return f"{case} has the best {what}, {best} or {against} that of {first}"
         if behind.all():
-            return f"{first} has the best {what}, {best}, and {case} comes next with {against} that"
+            return f"{first} has the best {what}, {best}, and {case} has {against} that"
         return f"no case clearly beats the {what} of {first} ({case} has {against} that)"
     winners = rivals["case"].where(ahead, first).where(ahead | behind, "no case clearly")
     swept, parts = [one for one in results.dimensions[1:] if len(one) > 1], []

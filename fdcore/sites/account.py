@@ -43,6 +43,10 @@ def _sites(tier: PlacedSites, placement: Placement) -> str:
     text += f": {density:.3g}/km²{spacing}"
     if outside := tier.account.sites - tier.count:
         text += f"; {outside:,} outside it, {tier.far:,} of them far outside"
+    if tier.spacing and tier.farthest < area.extent - tier.spacing:
+        text += (
+            f"; they end {tier.farthest:,.0f} m from the centre, so the outer margin has users but no site"
+        )
     return text
 
 

@@ -33,6 +33,7 @@ class PlacedSites:
     count: int
     measured: int  # within the area's radius
     far: int  # far outside the area
+    farthest: float  # of all the list's sites that are not far outside, in metres from the centre
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,11 @@ def place(request: AreaRequest, lists: Sequence[SiteList]) -> Placement:
         # A margin that is chosen from distant sites grows until it holds them.
         if not (reach <= area.extent).any() or (request.margin is None and own.min() > _FAR * radius):
             raise _no_sites(name, sites, own.min())
-        counts = [
+        count, measured, far = (
             int(np.sum(each)) for each in (reach <= area.extent, reach <= radius, own > _FAR * area.extent)
-        ]
-        tiers.append(PlacedSites(Sites.at(metres[reach <= area.extent]), sites.account, spacing, *counts))
+        )
+        layout, farthest = Sites.at(metres[reach <= area.extent]), own[own <= _FAR * area.extent].max()
+        tiers.append(PlacedSites(layout, sites.account, spacing, count, measured, far, float(farthest)))
     return Placement(area, centre, tuple(tiers))
 
 

@@ -71,6 +71,24 @@ def test_file_traffic_names_the_winner_of_each_link_at_the_lowest_and_the_highes
     assert all("TDD has the best mean throughput" in text for text in (low_down, high_down, high_up))
 
 
+def test_overload_and_a_dead_cell_edge_are_pointed_out(tmp_path):
+    cases = {"TDD": {"frame": "DDDDU"}, "SBFD": {"frame": "X"}}
+
+    def rows(*point):
+        yield from traffic_rows(*point, lambda *_: 1)
+        for link, sinr_db in zip(LINKS, (-5, -42), strict=True):
+            values = {"percentile": 5, "rate": 0.1, "sinr_db": sinr_db}
+            yield row(columns.PERCENTILES, method="montecarlo", link=link, **values)
+
+    [results] = write(config({"any": {"tasks": ["file_traffic"], "cases": cases}}), tmp_path, rows)
+    frame = results[columns.FILE_TRAFFIC]
+    frame["completed_share"] = 1 - 0.48 * ((frame["case"] == "TDD") & (frame["link"] == "ul"))
+    told = findings(results)
+    assert ["Only 52% of the files were completed under TDD:" in text for text in told[:2]] == [False, True]
+    [edge] = [text for text in told if "out of coverage" in text]
+    assert "uplink's 5th percentile is −42 dB" in edge
+
+
 def test_settings_that_no_condition_sets_apart_are_counted():
     first, second, third, fourth = (Setting(("a",), (Level("at {}", n, str(n)),)) for n in range(4))
     assert where([first, third], [second, fourth]) == "at 0, or in 1 more of the 4 comparisons"

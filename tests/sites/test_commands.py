@@ -1,6 +1,8 @@
 import hashlib
 import json
+import re
 
+import numpy as np
 import pytest
 
 from fdcore.cli import main
@@ -24,6 +26,39 @@ def test_init_takes_the_largest_operator_and_its_config_draws_no_warning(tmp_pat
     assert main(["init", "study", "--sites", file.name]) == 0
     assert load("study/sweep.yaml").warnings == ()
     assert len(sites_of("study/sweep.yaml")) == 3
+
+
+@pytest.mark.parametrize("column", ["Netz", "Owner"])
+def test_init_knows_the_operator_by_other_names(tmp_path, column):
+    (tmp_path / "a.csv").write_text(lines(f"lat,lon,{column}", "{lat},{lon},{op}"))
+    assert main(["init", "--sites", "a.csv"]) == 0
+    assert len(sites_of("sweep.yaml")) == 3
+
+
+def test_init_ends_the_area_with_the_sites_and_its_further_scenarios_can_run(tmp_path, capsys):
+    rng = np.random.default_rng(1)
+    radius, angle = 2500 * np.sqrt(rng.random(300)), rng.uniform(0, 2 * np.pi, 300)
+    degrees = np.column_stack([radius * np.sin(angle), radius * np.cos(angle)]) / 111_000 + (0, 10)
+    np.savetxt("a.csv", degrees[:60], "%.6f", ",", header="lat,lon", comments="")
+    assert main(["init", "few", "--sites", "a.csv"]) == 0
+    assert 2500 < next(load("few/sweep.yaml").scenarios[0].points()).network.area.extent < 3200
+    assert "no site" not in capsys.readouterr().out
+    config = tmp_path / "few" / "sweep.yaml"
+    config.write_text(re.sub(r"\n  area: .*", "", config.read_text()))
+    assert "the outer margin has users but no site" in "".join(load(config).sites.describe())
+
+    np.savetxt("a.csv", degrees, "%.6f", ",", header="lat,lon", comments="")
+    assert main(["init", "--sites", "a.csv"]) == 0
+    config = tmp_path / "sweep.yaml"
+    config.write_text(text := re.sub(r"(?m)^#(  +[a-z]+:)", r"\1", config.read_text()))
+    assert [scenario.name for scenario in load(config).scenarios] == ["duplex", "tilt", "traffic"]
+    assert main(["check", "sweep.yaml"]) == 0
+
+    config.write_text(text := re.sub(r"density: [\d.]+ /km2", "density: 5000 /km2", text))
+    assert main(["check", "sweep.yaml"]) == 2
+    [fitting] = set(re.findall(r"lower `users.density` to (\d+)", capsys.readouterr().err))
+    config.write_text(text.replace("5000 /km2", f"{fitting} /km2"))
+    assert main(["check", "sweep.yaml"]) == 0
 
 
 def test_init_on_an_ambiguous_file_leaves_a_config_that_one_line_settles(tmp_path, capsys):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from fdcore.config import ConfigError, build_network, describe, load, parse
+from fdcore.config.loader import from_text
 from fdcore.network.identity import fingerprints
 from tests.runs import write
 from tests.sites.files import geojson, lines, workbook
@@ -122,7 +123,7 @@ def test_a_frozen_config_never_opens_the_file_and_a_live_one_sees_an_edit(folder
     (folder / "grid.csv").write_text(csv(GRID[1:]))
     assert load(path).inputs != first.inputs
     (folder / "grid.csv").unlink()
-    frozen = load(path, pickle.loads(pickle.dumps(first.sites)))
+    frozen = from_text(first.text, path, pickle.loads(pickle.dumps(first.sites)))
     assert frozen.inputs == first.inputs
     assert list(frozen.scenarios[0].points()) == list(first.scenarios[0].points())
 

@@ -15,6 +15,7 @@ def flock(*_):
 fcntl.flock = flock
 """
 # In each process, the first read of each of our files fails, and every read of a progress file.
+# Staged files are spared: one machine writes and reads them, and only another can make a handle stale.
 STALE_HANDLES = """
 import errno, os, sys
 seen = set()

@@ -78,7 +78,7 @@ def against_load(results: Results) -> Iterator[Chart]:
 def case_ratios(results: Results) -> Iterator[Chart]:
     first, frame = results.scenario.cases[0], results[FILE_TRAFFIC_RATIOS]
     for column, statistic in (("mean_ratio", "Mean"), ("p5_ratio", "5th-percentile")):
-        if len(rows := frame[(frame["case"] != first) & frame[column].notna()]):
+        if (rows := frame.dropna(subset=column))["case"].ne(first).any():
             measure = Measure(column, "Ratio to the first case", f"{column}_ci95", log_range=20, level=1)
             yield Chart(
                 f"traffic_{column}",

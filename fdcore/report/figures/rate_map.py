@@ -41,14 +41,15 @@ def rate_maps(results: Results) -> Iterator[Chart]:
             )
             plate = _plate(results, compared, "ratio", scales, own_notes)
             yield Chart(f"map_ratio{suffix}", f"Where each case gains{where}", caption, tables, plate)
-        scales = [_rate_scale(pd.concat(maps), link, results.unit) for link in LINKS]
+        column, unit = ("rate_mbps", "Mbit/s") if results.mbps else ("rate", results.unit)
+        scales = [_rate_scale(pd.concat(maps), link, column, unit) for link in LINKS]
         caption = (
             "The mean rate of a user at each place, over all else that is random. No user may stand on "
             "grey. North is up."
         )
         if results.networks[int(rows["point"].iloc[0])].area is None:
             caption += " The sites are those of one drop."
-        plate = _plate(results, maps, "rate", scales, own_notes)
+        plate = _plate(results, maps, column, scales, own_notes)
         yield Chart(f"map{suffix}", f"Rates by place{where}", caption, tables, plate)
 
 
@@ -66,9 +67,9 @@ def _positive(rows: pd.DataFrame, link: str, column: str) -> np.ndarray:
     return values[values > 0] if (values > 0).any() else np.ones(1)
 
 
-def _rate_scale(rows: pd.DataFrame, link: str, unit: str) -> Scale:
+def _rate_scale(rows: pd.DataFrame, link: str, column: str, unit: str) -> Scale:
     """One scale for all cases of a link, so that they compare."""
-    low, high = np.quantile(_positive(rows, link, "rate"), [_CLIPPED, 1 - _CLIPPED]).tolist()
+    low, high = np.quantile(_positive(rows, link, column), [_CLIPPED, 1 - _CLIPPED]).tolist()
     is_log = high > 30 * low
     return Scale(f"Rate ({unit})", is_log, (low if is_log else 0, high))
 
@@ -103,6 +104,7 @@ def _plate(
             centres = (2 * np.arange(-1, side + 1) + 1 - side) * radius / side
             heat = Heat(centres, centres, np.pad(values, 1, constant_values=np.nan), scale, column == "ratio")
             title = capital(name(link)) + (f", {case}" if case else "")
+            title += f" over {results.scenario.cases[0]}" * (column == "ratio")
             panels.append(Panel(title, frame, frame, [_ground(radius * (1 - 1.5 / side)), heat, *overlay]))
     legend = [(f"{tier} site", look) for tier, look in list(looks.items())[: len(_MARKERS)]]
     return Plate(panels, legend, notes, columns=2, aspect=0.82, is_map=True)

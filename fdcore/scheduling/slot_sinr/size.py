@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdcore.montecarlo.general.population import population_size, population_window
-from fdcore.network import BeyondLimitsError, Network
+from fdcore.network import BeyondLimitsError, FloatArray, Network
 from fdcore.scheduling.slot_sinr.table import LISTED
 
 MAX_BYTES = 500e6
@@ -36,16 +36,25 @@ def drop_size(
     tiers = np.array([tier.density * tier.antenna.sectors for tier in network.tiers]) * window.area
     in_reach = np.minimum(math.pi * window.reach**2 / window.area, 1)
     neighbours = float(in_reach[-1, :-1] @ tiers)
-    with_cells = users * neighbours + cross_link * tiers @ in_reach[:-1, :-1] @ tiers
-    of_users = cross_link * users**2 * in_reach[-1, -1]
-    entries = 2 * users * min((1 + cross_link) * neighbours, LISTED) * max(users / cells, 1)
-    counts = np.array([with_cells, of_users, entries])
+
+    def counts_for(users: float) -> FloatArray:
+        with_cells = users * neighbours + cross_link * tiers @ in_reach[:-1, :-1] @ tiers
+        of_users = cross_link * users**2 * in_reach[-1, -1]
+        entries = 2 * users * min((1 + cross_link) * neighbours, LISTED) * max(users / cells, 1)
+        return np.array([with_cells, of_users, entries])
+
+    counts = counts_for(users)
     if counts @ _BYTES > MAX_BYTES or cells > MAX_CELLS:
-        remedy = "a shorter `max_distance`" if network.max_distance else "a `max_distance`"
+        reach = "a shorter `max_distance`" if network.max_distance else "a `max_distance`"
+        remedy = f"Give the network {reach}{' or a smaller `area`' * bool(network.area)}"
+        shares = (0.8**step for step in range(40) if not users_a_cell and cells <= MAX_CELLS)
+        if share := next((x for x in shares if counts_for(1.05 * x * users) @ _BYTES <= MAX_BYTES), None):
+            remedy += (
+                f", or lower `users.density` to {float(f'{share * network.users.density * 1e6:.2g}'):g} /km2"
+            )
         raise BeyondLimitsError(
             f"a drop of this network has {cells:,.0f} cells and {users:,.0f} users, whose pairs would take "
             f"{counts @ _BYTES / 1e6:,.0f} MB; the limits are {MAX_BYTES / 1e6:.0f} MB and "
-            f"{MAX_CELLS:,} cells. Give the network {remedy}"
-            f"{' or a smaller `area`' * bool(network.area)}, or fewer users"
+            f"{MAX_CELLS:,} cells. {remedy}"
         )
     return DropSize(cells, users, neighbours, float(counts @ _SECONDS))

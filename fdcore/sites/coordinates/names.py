@@ -21,7 +21,8 @@ _PAIR = (
 )
 _OPERATOR = (
     "operator operators operateur operatora operador operadora operatore betreiber netzbetreiber carrier "
-    "provider licensee exploitant prestadora mno network net mnc plmn siec оператор 运营商 事業者"
+    "provider licensee exploitant prestadora mno network net mnc plmn siec оператор 运营商 事業者 "
+    "owner company netz firma reseau titulaire rete gestore empresa titular"
 )
 
 

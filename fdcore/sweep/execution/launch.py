@@ -46,7 +46,7 @@ def launch(sweep: Sweep, folder: Folder, options: Options, say: Callable[[str], 
         work = f" in {len(jobs)} job{'s' * (len(jobs) > 1)}, about {duration(seconds)} of core time"
         say(f"Computing {pending:,} of {run.plan['units']:,} units{work if jobs else ''}.")
         if compiling := [job["seconds"] for job in run.jobs.values() if job["stage"] == "compile"]:
-            say(f"Compiling the simulators, once for this machine: about {duration(sum(compiling))} more.")
+            say(f"Compiling what this machine has not yet run: about {duration(sum(compiling))} more, once.")
         if status := _snakemake(run, options, environment):
             problem = diagnose(sweep, run, status)
             with contextlib.suppress(OSError), folder.publishing():

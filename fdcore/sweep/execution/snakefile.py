@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
+from snakemake.settings.types import DeploymentMethod
+
 from fdcore.sweep.errors import RunError, UsageError, describe_os_error
 from fdcore.sweep.execution.run import RUN_VARIABLE, Run, Workflow
 from fdcore.sweep.execution.slurm.executor import install_executor
@@ -20,6 +22,9 @@ def open_workflow(config: Mapping[str, Any], snakemake: Any) -> Workflow:
     name = os.environ.get(RUN_VARIABLE)
     run, has_work = (Run(Folder(Path.cwd()), name), True) if name else _own_run(config, snakemake)
     install_executor(run)
+    # No rule has an environment of its own, yet a site's `use-conda` would make Snakemake look for conda.
+    settings = snakemake.deployment_settings
+    settings.deployment_method = set(settings.deployment_method) - {DeploymentMethod.CONDA}
     return Workflow(run, has_work)
 
 

@@ -37,19 +37,19 @@ class Ledger:
 
 def checksum(path: Path) -> str | None:
     """SHA-256 of a file, or of the names and contents of a folder's files; None if there is none."""
-    return retry_stale(partial(_checksum, path))
-
-
-def _checksum(path: Path) -> str | None:
     if not path.exists():
         return None
     total = hashlib.sha256()
-    for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+    for file in retry_stale(lambda: sorted(path.rglob("*"))) if path.is_dir() else [path]:
         if file.is_file() and "__pycache__" not in file.parts:
-            with file.open("rb") as content:
-                total.update(file.relative_to(path).as_posix().encode(errors="replace"))
-                total.update(hashlib.file_digest(content, "sha256").digest())
+            total.update(file.relative_to(path).as_posix().encode(errors="replace"))
+            total.update(retry_stale(partial(_digest, file)))
     return total.hexdigest()
+
+
+def _digest(file: Path) -> bytes:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").digest()
 
 
 def _recognised(folder: Folder) -> Iterator[str]:

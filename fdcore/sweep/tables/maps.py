@@ -33,7 +33,7 @@ def with_earth_coordinates(dataset: xr.Dataset) -> xr.Dataset:
         if (variable := MAP.variable(name)) in dataset and "x" in dataset[variable].dims:
             values = dataset[variable]
             first = values.isel(dict.fromkeys(set(values.dims) - {"y", "x"}, 0), drop=True)
-            if values.variable.broadcast_equals(first.variable):
+            if values.equals(first.broadcast_like(values)):
                 dataset = dataset.drop_vars(variable).assign_coords({name: first})
     return dataset
 
