@@ -66,7 +66,7 @@ class Pixels:
 
 
 def pixel_rates(sums: FloatArray) -> FloatArray:
-    """[mean or 95% half-width, link, pixel] from [count, sum or sum of squares, link, pixel].
+    """[mean or 95% half-width, pixel] from [count, sum or sum of squares, pixel].
 
     A drop gives a pixel one sample, so its samples are independent. With none, the mean is NaN.
     """

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import exp1
+from scipy.special import exp1, hyperu
 
 from fdcore import open_results
 from fdcore.config import parse
@@ -60,6 +60,20 @@ def test_a_lone_sites_map_is_the_ergodic_rate_of_a_rayleigh_link(lone_site):
     assert errors.std() == pytest.approx(1, abs=4 / math.sqrt(len(errors)))  # the links may share draws
     assert ((rows["ci95"] / rows["rate"]).groupby(rows["link"]).median() <= 0.05).all()
     assert rows["converged"].all()
+
+
+@pytest.mark.parametrize("indoors", [0.3, 0.9])
+def test_a_pixel_weighs_indoor_and_outdoor_users_by_their_shares(tmp_path, indoors):
+    network = local_network(tmp_path, [(0, 0)], 500, 0, 20) | {"frame": "DU"}
+    network["users"]["indoor"] = {"share": indoors, "loss": "20 dB"}
+    network["noise"] = {"user": 1e-11, "bs": 1e-11}
+    rows = solved(tmp_path, network, {"floor": 0}, tasks="map", map={"pixels": 6})["map"].dropna(
+        subset="rate"
+    )
+    inverse_snr = 1e-11 * np.hypot(rows["x"], rows["y"]) ** 4 / np.where(rows["link"] == "dl", 1, 0.1)
+    outside, inside = (hyperu(1, 1, loss * inverse_snr) for loss in (1, 100))  # eˣE₁(x)
+    errors = (rows["rate"] - (indoors * inside + (1 - indoors) * outside) / 2) / (rows["ci95"] / 1.96)
+    assert errors.abs().max() < 4.5  # of 64
 
 
 def test_a_cases_ratio_is_its_share_of_the_slots_over_the_first_cases(lone_site):

@@ -21,7 +21,7 @@ from fdcore.montecarlo.general.users import place_at, place_typical_users, sampl
 from fdcore.montecarlo.general.window import choose_window, windows_a_drop
 from fdcore.network import BoolArray, FloatArray, IntArray, Network
 
-_NOWHERE = np.empty((0, 2))
+NOBODY = np.empty((0, 4))
 _ROOT_THREE = math.sqrt(3)
 _JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # the golden section of the period, as in NumPy's `jumped`
 
@@ -34,7 +34,7 @@ class Measured(NamedTuple):
 
     values: FloatArray  # [row, user]. GAIN is coupling gain × shadowing, and each ν has a row FROM_USERS.
     serving: IntArray  # [link, user]
-    origin: Int32Array  # which of the given places it stands at
+    origin: Int32Array  # which of the given users it is
 
 
 class Drop(NamedTuple):
@@ -83,15 +83,15 @@ def _simulate(
     layout: FloatArray,
     counts: IntArray,
     fractions: FloatArray,
-    places: FloatArray,
+    given: tuple[FloatArray, FloatArray],
     stream: Stream,
 ) -> Drop:
     """A whole drop in one call: on each return to Python a thread may sleep until it gets the GIL."""
     cells = build_cells(model, layout, counts, fork(stream))
     on, measured = choose_transmitters(model, cells, fork(stream)), []
     for link in range(2):
-        if len(places):
-            users, source = place_at(model.crowd, model.window, places, fork(stream))
+        if len(given[0]) + len(given[1]):
+            users, source = place_at(model.crowd, model.window, given[link], fork(stream))
         else:
             users, source = place_typical_users(model.crowd, model.window, cells.sites, link, fork(stream))
         service = associate(model, cells, users)
@@ -147,14 +147,17 @@ def simulate(
     seed: int,
     drops: range,
     fractions: FloatArray,
-    places: FloatArray = _NOWHERE,
+    given: tuple[FloatArray, FloatArray] = (NOBODY, NOBODY),
 ) -> Iterator[Drop]:
-    """Independent drops for each ν in `fractions`, which rise. With `places`, a typical user is at each."""
-    windows = 1 if len(places) else windows_a_drop(network, model.window)
+    """Independent drops for each ν in `fractions`, which rise.
+
+    Each link's typical users are placed at random, unless some are `given`, as `place_at` takes them.
+    """
+    windows = 1 if any(map(len, given)) else windows_a_drop(network, model.window)
 
     def one_window(rng: np.random.Generator, levels: FloatArray | None = None) -> Drop:
         stream = new_stream(rng)
-        return _simulate(model, *draw_layouts(network, model.window, rng, levels), fractions, places, stream)
+        return _simulate(model, *draw_layouts(network, model.window, rng, levels), fractions, given, stream)
 
     for rng in _generators(seed, drops):
         if windows > 1:

@@ -259,11 +259,12 @@ def place_typical_users(
 
 @kernel
 def place_at(crowd: Crowd, window: Window, given: FloatArray, stream: Stream) -> tuple[Nodes, IntArray]:
-    """A user at each of [place, x or y]."""
-    places = _room(len(given))
+    """A user for each row of `given`: x, y, and the range of the uniform that says if it is indoors."""
+    places, key = _room(len(given)), np.empty(len(given), np.int32)
     for i in range(len(given)):
         places.x[i], places.y[i], places.source[i] = given[i, 0], given[i, 1], GIVEN
-    return _within(crowd, places, math.inf, np.bool_(False), window.size, stream)
+        key[i] = int((given[i, 2] + (given[i, 3] - given[i, 2]) * uniform(stream)) * 2**32)
+    return settle(crowd, places.x, places.y, key, window.size, np.int64(1)), places.source
 
 
 @vector

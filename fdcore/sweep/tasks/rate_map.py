@@ -6,24 +6,26 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fdcore.montecarlo.batches import Goal, Schedule
-from fdcore.montecarlo.frames import slot_goal
 from fdcore.montecarlo.general import rate_map
 from fdcore.montecarlo.maps import Pixels, mapped_network, median_pixel, pixel_rates
 from fdcore.montecarlo.simulate import drop_cost
-from fdcore.network import LINKS, Area, FloatArray, Network, Sites
+from fdcore.network import LINKS, Area, FloatArray, Link, Network, PerLink, Sites
 from fdcore.network.frames import Slot, slots
 from fdcore.network.identity import canonical, rounded
 from fdcore.sweep.tasks.base import Lookup, Rates, Request, Row, Standing, Task
 from fdcore.sweep.tasks.columns import MAP, SITES
 from fdcore.sweep.tasks.units import Unit
 
-_SCHEDULE = Schedule(smallest=32, largest=256)  # large batches, since a record has six numbers a pixel
-_SECONDS_A_PAIR = 5e-8  # of a pixel and a site
-_SPREAD = 1.0  # a typical pixel's standard deviation over its mean
+_SCHEDULE = Schedule(smallest=16, largest=64)  # large batches, since a record has three numbers a pixel
+_SECONDS_A_PAIR = PerLink(4e-8, 1.2e-8)  # of a typical user and a site in its reach
+_SPREAD = PerLink(0.5, 0.7)  # over drops, a typical pixel's standard deviation over its mean
 
 
 class RateMap(Task):
-    """A unit is one slot's network. Its record is the number of drops, then the sums of `pixel_rates`."""
+    """A unit is one link of one slot's network, so each link stops at its own precision.
+
+    Its record is the number of drops, then the sums of `pixel_rates`.
+    """
 
     name = "map"
     stage = "montecarlo"
@@ -31,41 +33,45 @@ class RateMap(Task):
     schedule = _SCHEDULE
 
     def units(self, request: Request) -> list[Unit]:
-        return [self._unit(request, slot) for slot in slots(mapped_network(request.network, request.seed))]
+        network = mapped_network(request.network, request.seed)
+        return [self._unit(request, slot, link) for slot in slots(network) for link in slot.shares]
 
-    def _unit(self, request: Request, slot: Slot) -> Unit:
+    def _unit(self, request: Request, slot: Slot, link: Link) -> Unit:
         wanted = request.scenario.map
         goal = Goal(rounded(wanted.precision), request.goal.floor, request.goal.max_samples)
-        return self.unit(
-            slot.network, seed=request.seed, settings=(wanted.pixels,), goal=slot_goal(goal, slot)
-        )
+        return self.unit(slot.network, seed=request.seed, settings=(wanted.pixels, link), goal=goal)
 
     def kernels(self, unit: Unit) -> str:
         return rate_map.__name__
 
     def seconds(self, group: Sequence[Unit]) -> float:
-        network, (side,) = group[0].network, group[0].settings
-        pixels, sites = math.pi / 4 * side**2, network.densities.sum() * math.pi * _area(network).extent ** 2
+        network, (side, link) = group[0].network, group[0].settings
+        pixels = round(math.pi / 4 * side**2)
+        reach = min(_area(network).extent, network.max_distance or math.inf)
+        pairs = pixels * rate_map.users_a_place(link, pixels) * network.densities.sum() * math.pi * reach**2
         goals = [unit.goal for unit in group if unit.goal]
-        drops = [min((1.96 * _SPREAD / goal.precision) ** 2, goal.max_samples / pixels) for goal in goals]
+        drops = [
+            min((1.96 * _SPREAD[link] / goal.precision) ** 2, goal.max_samples / pixels) for goal in goals
+        ]
         least = _SCHEDULE.drops(_SCHEDULE.least_batches).start
-        each = drop_cost(network)[0] + _SECONDS_A_PAIR * pixels * float(sites)
+        each = drop_cost(network)[0] + _SECONDS_A_PAIR[link] * pairs
         return float(each * sum(max(count, least) for count in drops))
 
     def compute(self, units: Sequence[Unit], batch: int, rates: Sequence[Rates]) -> list[FloatArray]:
-        pixels, drops = Pixels(_area(units[0].network).radius, *units[0].settings), _SCHEDULE.drops(batch)
+        (side, link), drops = units[0].settings, _SCHEDULE.drops(batch)
+        pixels = Pixels(_area(units[0].network).radius, side)
         places = pixels.places[pixels.is_measured]
         return [
             np.append(
-                len(drops), rate_map.simulate_drops(canonical(unit.network), unit.seed or 0, drops, places)
+                len(drops),
+                rate_map.simulate_drops(canonical(unit.network), link, unit.seed or 0, drops, places),
             )
             for unit in units
         ]
 
     def standing(self, total: FloatArray) -> Standing:
         sums = _sums(total)
-        estimates = [median_pixel(*link) for link in pixel_rates(sums).swapaxes(0, 1)]
-        return Standing(estimates, int(total[0]), int(total[0]) * sums.shape[-1])
+        return Standing([median_pixel(*pixel_rates(sums))], int(total[0]), int(total[0]) * sums.shape[-1])
 
     def rows(self, request: Request, units: Sequence[Unit], record: Lookup) -> Iterator[Row]:
         network = mapped_network(request.network, request.seed)
@@ -86,13 +92,14 @@ class RateMap(Task):
                 yield MAP, (*place, link, *own, converged)
 
     def _over_frame(self, request: Request, network: Network, record: Lookup) -> tuple[FloatArray, bool]:
-        """`pixel_rates` over the frame. Slots share drops, so half-widths add, which is an upper bound."""
+        """[mean or half-width, link, pixel]. Slots share drops, so half-widths add, as an upper bound."""
         total, converged = np.zeros(()), True
         for slot in slots(network):
-            unit = self._unit(request, slot)
-            shares = np.array([[slot.shares.get(link, 0.0)] for link in LINKS])
-            total = total + shares * pixel_rates(_sums(record(unit)))
-            converged = converged and self.converged(unit, record)
+            for link, share in slot.shares.items():
+                unit = self._unit(request, slot, link)
+                shares = np.array([[share * (own == link)] for own in LINKS])
+                total = total + shares * pixel_rates(_sums(record(unit)))[:, None]
+                converged = converged and self.converged(unit, record)
         return total, converged
 
 
@@ -118,7 +125,7 @@ def _is_same_disc(one: Area, other: Area) -> bool:
 
 
 def _sums(record: FloatArray) -> FloatArray:
-    return record[1:].reshape(3, len(LINKS), -1)
+    return record[1:].reshape(3, -1)
 
 
 def _located(places: FloatArray, area: Area) -> list[list[float]]:
