@@ -29,12 +29,16 @@ _NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # unless escap
 
 def load(path: str | PathLike[str]) -> Sweep:
     """Read and check a YAML or JSON config. Raises a `ConfigError` that lists all of its faults."""
-    return from_text(read_text(Path(path), Findings(Path(path))), Path(path))
+    findings = Findings(Path(path))
+    return _from_text(read_text(findings.source, findings), findings, None)
 
 
 def from_text(text: str, source: Path, sites: SiteLibrary | None = None) -> Sweep:
     """`sites` are those of an earlier reading of the same config. With them, no file is opened."""
-    findings = Findings(source)
+    return _from_text(text, Findings(source), sites)
+
+
+def _from_text(text: str, findings: Findings, sites: SiteLibrary | None) -> Sweep:
     try:
         findings.document = from_yaml(text, findings)
     except ConfigError as error:

@@ -81,11 +81,12 @@ def test_coverage_needs_one_kind_of_slot_on_each_link():
 
 
 def test_a_finite_network_whose_receivers_will_lack_an_interferer_needs_noise():
-    """51 BSs/km² and as many transmitting users: 3 in reach at 100 m, and 13 at 200 m or 6 in a TDD slot."""
-    sweep = {"max_distance": [900, 200, 100]}
+    """Of 51 BSs/km², 2 are in reach at 100 m and 14 at 300 m. In a D slot no users add to those that are on."""
+    sweep = {"max_distance": [900, 300, 100]}
     (fault,) = refusal(sweep_of, sweep=sweep).faults
     assert fault.value == "100" and "both links have at times no interferer in reach" in fault.problem
-    assert "frame DU" in str(refusal(sweep_of, {"max_distance": 200, "frame": "DU"}))
+    quiet = {"max_distance": 300, "downlink_activity": 0.3}
+    assert scenario_of(quiet).size == 1 and "frame DU" in str(refusal(sweep_of, quiet | {"frame": "DU"}))
     assert "area" in str(refusal(sweep_of, {"area": {"radius": 50, "margin": 50}}))
     assert scenario_of({"noise": {"user": 1e-13, "bs": 1e-13}}, sweep=sweep).size == 3
     assert scenario_of(sweep=sweep, tasks="drop").size == 3

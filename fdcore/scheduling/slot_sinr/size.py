@@ -37,16 +37,17 @@ def drop_size(
     in_reach = np.minimum(math.pi * window.reach**2 / window.area, 1)
     neighbours = float(in_reach[-1, :-1] @ tiers)
 
-    def counts_for(users: float) -> FloatArray:
+    def counts_for(users: float, cross_link: bool = True) -> FloatArray:
         with_cells = users * neighbours + cross_link * tiers @ in_reach[:-1, :-1] @ tiers
         of_users = cross_link * users**2 * in_reach[-1, -1]
         entries = 2 * users * min((1 + cross_link) * neighbours, LISTED) * max(users / cells, 1)
         return np.array([with_cells, of_users, entries])
 
-    counts = counts_for(users)
+    counts = counts_for(users, cross_link)
     if counts @ _BYTES > MAX_BYTES or cells > MAX_CELLS:
         reach = "a shorter `max_distance`" if network.max_distance else "a `max_distance`"
         remedy = f"Give the network {reach}{' or a smaller `area`' * bool(network.area)}"
+        # With cross links, so that the advice holds for the scenario's other frames too.
         shares = (0.8**step for step in range(40) if not users_a_cell and cells <= MAX_CELLS)
         if share := next((x for x in shares if counts_for(1.05 * x * users) @ _BYTES <= MAX_BYTES), None):
             remedy += (
