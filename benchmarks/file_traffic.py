@@ -13,7 +13,7 @@ from tests.scheduling.traffic_cases import reference_case
 
 SPEED_TARGET = 30
 MOST_GROWTH = 1.2  # the power of the number of cells that a drop's cost may grow by
-SITES = 19
+SITES = 13  # the torus then has 48 sectors, the nearest that it comes to 57
 FRAMES = ("DDDDU", "XXXXU", "F", "B")
 
 

@@ -35,10 +35,10 @@ def one_rule(folder):
 def main() -> bool:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        # A new machine has neither compiled kernels nor Matplotlib's list of fonts.
-        caches = {"FDCORE_CACHE": str(folder / "kernels"), "MPLCONFIGDIR": str(folder / "matplotlib")}
 
-        def starter(out, title="My network"):
+        def starter(machine, out, title="My network"):
+            # A new machine has neither compiled kernels nor Matplotlib's list of fonts.
+            caches = {key: str(folder / f"{key}-{machine}") for key in ("FDCORE_CACHE", "MPLCONFIGDIR")}
             text = STARTER.read_text(encoding="utf-8").replace("title: My network", f"title: {title}")
             (folder / "sweep.yaml").write_text(text, encoding="utf-8")
             words = ["fdcore", "run", "sweep.yaml", "--out", out, "--cores", 2]
@@ -46,10 +46,11 @@ def main() -> bool:
             assert title in (folder / out / "report.html").read_text(encoding="utf-8")
             return seconds
 
-        units, first, later, retitled = [one_rule(folder)], [starter("first")], [], []
+        units, first, later, retitled = [one_rule(folder)], [], [], []
         for number in range(REPEATS):  # in turn, so that a drift of the machine's speed touches all alike
-            later.append(starter(f"later-{number}"))
-            retitled.append(starter(f"later-{number}", "Another title"))
+            first.append(starter(number, f"first-{number}"))
+            later.append(starter(number, f"later-{number}"))
+            retitled.append(starter(number, f"later-{number}", "Another title"))
             units.append(one_rule(folder))
     unit = statistics.median(units)
     print(f"Snakemake's run of one rule takes {unit:.2f} s")

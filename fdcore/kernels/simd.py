@@ -208,6 +208,21 @@ def load(typing_context: Any, array: Any, begin: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, array: Any, begin: Any) -> Any:
+    """Ask for the values at `begin` to be brought into the cache. Past the array's end it does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, arguments), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        to_read, keep, of_data = map(cgutils.int32_t, (0, 3, 1))
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, to_read, keep, of_data])
+        return context.get_dummy_value()
+
+    return types.none(array, begin), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def store(typing_context: Any, array: Any, begin: Any, values: Any) -> Any:
     vector = _VECTORS[array.dtype]
 

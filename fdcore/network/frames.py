@@ -9,6 +9,8 @@ from fdcore.network.identity import rounded
 from fdcore.network.model import Network, Receivers
 from fdcore.network.types import LINKS, Link, PerLink
 
+_WHOLE: Mapping[Link, float] = dict.fromkeys(LINKS, 1.0)
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -30,7 +32,7 @@ def unframed(network: Network) -> Network:
 def slots(network: Network) -> list[Slot]:
     """The kinds of slot in the network's frame, in the order of their first appearance."""
     if network.frame == "B" and network.subband is Network.subband:
-        return [Slot("B", network, dict.fromkeys(LINKS, 1.0))]
+        return [Slot("B", network, _WHOLE)]
     return [
         Slot(letter, _bounded(single, bands), {link: time * band for link, band in bands.items()})
         for letter, count in Counter(network.frame).items()
@@ -45,7 +47,7 @@ def _single_slots(network: Network, letter: str) -> Iterator[tuple[Network, Mapp
     share = rounded(subband.uplink_share)
     match letter:
         case "B":
-            yield plain, {"dl": 1.0, "ul": 1.0}
+            yield plain, _WHOLE
         case "D":
             yield plain.half_duplex(), {"dl": 1.0}
         case "U":

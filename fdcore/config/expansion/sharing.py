@@ -67,7 +67,15 @@ def grid_networks(axes: Sequence[Axis], assembled: Callable[[Place], Network]) -
         except KeyError:
             learn(place)
             fields = joined(place)
-        yield Network(**fields)
+        yield _checked(fields)
+
+
+def _checked(fields: Fields) -> Network:
+    """`Network(**fields)`, but a frozen dataclass's own way to set its fields is slow."""
+    network = object.__new__(Network)
+    vars(network).update(fields)
+    network.__post_init__()
+    return network
 
 
 def _keep(known: dict[Hashable, Any], key: Hashable, value: Any) -> None:

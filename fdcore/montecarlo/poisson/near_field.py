@@ -138,7 +138,9 @@ def near_interference(
     depend on the other shares.
     """
     interference = np.empty((len(shares), len(receivers.x)))
-    is_on, largest = np.empty(len(transmitters.mark), np.int64), shares.max()
+    is_on, largest = np.empty(len(transmitters.mark), np.int64), 0.0
+    for share in shares:  # `shares.max()` takes half a second to compile
+        largest = max(largest, share)
     for transmitter in range(len(is_on)):
         is_on[transmitter] = transmitters.mark[transmitter] < largest
     nearby, reach = room_for(transmitters.points), np.array([0.0, radio.near])  # when off, and when on

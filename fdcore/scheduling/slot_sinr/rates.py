@@ -12,12 +12,13 @@ from fdcore.kernels.random import Stream, new_stream, uniform
 from fdcore.kernels.simd import LANES
 from fdcore.network import Fading, FloatArray, IntArray
 from fdcore.scheduling.slot_sinr.pairs import NO_FADING, Singles
-from fdcore.scheduling.slot_sinr.table import HALF_WORD, LAW_MASK, LISTED, InterferenceTable, Words
+from fdcore.scheduling.slot_sinr.table import HALF_WORD, LAW_MASK, LISTED, InterferenceTable, Rows, Words
 
 FADED = 20  # a receiver reads its row, block by block, until it has met this many interferers that are on
 LARGEST_SINR = 1e30  # of a link with neither noise nor interference
 _POOL = 4096  # fades of each law, from which each receiver takes a run at a random place
 _POOL_SLOTS = 128  # after which they are drawn again
+_AHEAD = 2  # receivers, by which a row is asked for before it is read
 _SILENT = -(1 << 20)  # below any offset, so that the sum of the two points at a row's zero
 _BITS_SET = np.array([number.bit_count() for number in range(256)], np.uint8)
 
@@ -49,6 +50,20 @@ def with_fresh_fades(
 
 
 @vector
+def _fetch_ahead(rows: Rows, row: int) -> None:
+    """A large drop's table outgrows the cache, and a slot reads rows from all over it."""
+    block, gain = rows.first_block[np.uint64(row)], rows.first_gain[np.uint64(row)]
+    simd.prefetch(rows.rest, block * rows.rest.shape[1])
+    simd.prefetch(rows.noise, row)
+    simd.prefetch(rows.signal_law, row)
+    simd.prefetch(rows.end_block, row)
+    for line in range(3):  # about as much as a receiver reads at half utilisation
+        simd.prefetch(rows.entries, (block + line) * LANES)
+    for line in range(12):
+        simd.prefetch(rows.gains, gain + line * LANES)
+
+
+@vector
 def find_rates(
     table: InterferenceTable, slot_kind: int, queues: IntArray, count: int, work: Workspace, nats: FloatArray
 ) -> None:
@@ -74,6 +89,7 @@ def find_rates(
 
     for number in range(count):
         row = np.uint64(first_row + queues[number])
+        _fetch_ahead(rows, first_row + queues[min(number + _AHEAD, count - 1)])
         signal_draw, draw = divmod(np.int64(uniform(work.stream) * _POOL**2), _POOL)
         total, met = simd.repeat(np.float32(0)), 0
         block, end = rows.first_block[row], rows.end_block[row]

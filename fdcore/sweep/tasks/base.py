@@ -95,7 +95,7 @@ class Task(ABC):
         return [1, *(n for n, revision in enumerate(self.revisions, 2) if revision.affects(network))]
 
     def unit(self, network: Network, **identity: Any) -> Unit:
-        return make_unit(self.name, self.versions(network)[-1], network, **identity)
+        return make_unit(self.name, self.versions(network)[-1] if self.revisions else 1, network, **identity)
 
     def superseded(self, unit: Unit) -> Iterator[tuple[str, Revision]]:
         """The key that `unit` had in each earlier version, with the revision that ended it."""
