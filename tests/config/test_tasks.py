@@ -81,7 +81,7 @@ def test_coverage_needs_one_kind_of_slot_on_each_link():
 
 
 def test_a_finite_network_whose_receivers_will_lack_an_interferer_needs_noise():
-    """Of 51 BSs/km², 2 are in reach at 100 m and 14 at 300 m. In a D slot no users add to those that are on."""
+    """Of 51 BSs/km², 2 are in reach at 100 m and 14 at 300 m. In a D slot no user transmits."""
     sweep = {"max_distance": [900, 300, 100]}
     (fault,) = refusal(sweep_of, sweep=sweep).faults
     assert fault.value == "100" and "both links have at times no interferer in reach" in fault.problem
