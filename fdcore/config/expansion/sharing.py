@@ -50,7 +50,7 @@ def grid_networks(axes: Sequence[Axis], assembled: Callable[[Place], Network]) -
     def learn(place: Place) -> None:
         network = assembled(place)
         kinds = parts.setdefault(_context(network), [{} for _ in separate])
-        _keep(cores, of_core(place), (dict(vars(network)), kinds))
+        _keep(cores, of_core(place), (vars(network).copy(), kinds))
         for (names, of_key), kind in zip(separate, kinds, strict=True):
             _keep(kind, of_key(place), {name: getattr(network, name) for name in names})
 
@@ -73,7 +73,7 @@ def grid_networks(axes: Sequence[Axis], assembled: Callable[[Place], Network]) -
 def _checked(fields: Fields) -> Network:
     """`Network(**fields)`, but a frozen dataclass's own way to set its fields is slow."""
     network = object.__new__(Network)
-    vars(network).update(fields)
+    object.__setattr__(network, "__dict__", fields)
     network.__post_init__()
     return network
 
