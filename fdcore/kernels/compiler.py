@@ -8,16 +8,15 @@ This module builds on Numba's internals, which is why pyproject.toml pins its mi
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import binding as llvm
 from numba.core.codegen import CPUCodeLibrary, JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-_optimize_functions = CPUCodeLibrary._optimize_functions
+_DEFAULT_FLAGS = Flags().values()
 
 
 class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -42,24 +41,27 @@ class _InnerCompiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-def _optimize_definitions(library: Any, module: Any) -> None:
-    """Numba builds an optimiser for each function of a module, though most are only declared there."""
+def _leave_unoptimized(library: Any, module: Any) -> None:
+    """Numba optimises each function before its whole module. Without that, the Poisson kernels run faster."""
     module.data_layout = library.codegen._data_layout
-    defined = [function for function in module.functions if not function.is_declaration]
-    _optimize_functions(library, SimpleNamespace(functions=defined))
+
+
+def _flag_values(flags: Any) -> dict[str, Any]:
+    """Numba compares flags so often that reading them one by one takes a twentieth of a compilation."""
+    return {**_DEFAULT_FLAGS, **flags._values}
 
 
 @contextmanager
 def _shortcuts() -> Iterator[None]:
     """The garbage collector would scan the compiler's many objects again and again."""
     with global_compiler_lock:
-        collecting, optimize = gc.isenabled(), CPUCodeLibrary._optimize_functions
+        collecting, usual = gc.isenabled(), (CPUCodeLibrary._optimize_functions, Flags.values)
         gc.disable()
-        CPUCodeLibrary._optimize_functions = _optimize_definitions
+        CPUCodeLibrary._optimize_functions, Flags.values = _leave_unoptimized, _flag_values
         try:
             yield
         finally:
-            CPUCodeLibrary._optimize_functions = optimize
+            CPUCodeLibrary._optimize_functions, Flags.values = usual
             if collecting:
                 gc.enable()
 
