@@ -18,7 +18,7 @@ from fdcore.network.checks import (
     require_share,
 )
 from fdcore.network.layout import Area, Layout, Poisson, Sites
-from fdcore.network.memo import depends_on
+from fdcore.network.memo import depends_on, independent_of
 from fdcore.network.propagation import (
     Ends,
     Law,
@@ -308,6 +308,7 @@ class Network:
             self, fd_fraction=1.0, downlink_activity=0.0, self_interference=Receivers(), co_site=None
         )
 
+    @independent_of(*VARIANT_FIELDS)
     def geometry(self) -> "Network":
         """This network with ν, ε and noise at their defaults. Networks that share it share their drops."""
         return replace(self, **{name: getattr(Network, name) for name in VARIANT_FIELDS})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcore.kernels.jit import kernel
+from fdcore.kernels.jit import kernel, stage
 from fdcore.kernels.random import Stream, fork, new_stream, uniform
 from fdcore.montecarlo.general.association import Service, associate
 from fdcore.montecarlo.general.downlink import Interference, downlink_interference
@@ -43,8 +43,8 @@ class Drop(NamedTuple):
     links: tuple[Measured, Measured]
 
 
-@kernel
-def _measured(
+@stage
+def _measure(
     model: Model,
     cells: Cells,
     link: int,
@@ -53,11 +53,11 @@ def _measured(
     service: Service,
     sums: Interference,
     start: float,
-) -> Measured:
+    measured: Measured,
+) -> None:
     """A signal's fading, unless association saw it, steps evenly through its law from the uniform `start`."""
-    count, fades = users.total, 1 << FADING_BITS
-    values, serving = np.zeros((FROM_USERS + len(sums.from_users), count)), np.empty((2, count), np.int64)
-    for user in range(count):
+    values, serving, fades = measured.values, measured.serving, 1 << FADING_BITS
+    for user in range(users.total):
         serving[0, user], serving[1, user] = service.cell[0, user], service.cell[1, user]
         cell, site, tier = serving[link, user], -1, 0
         if cell >= 0:
@@ -74,7 +74,6 @@ def _measured(
         values[FROM_CELLS, user] = sums.from_cells[user]
         for row in range(len(sums.from_users)):
             values[FROM_USERS + row, user] = sums.from_users[row, user]
-    return Measured(values, serving, users.origin[:count])
 
 
 @kernel
@@ -99,7 +98,9 @@ def _simulate(
             interference = uplink_interference(model, cells, on, users, service, fractions)
         else:
             interference = downlink_interference(model, cells, on, users, service, fractions)
-        measured.append(_measured(model, cells, link, users, source, service, interference, uniform(stream)))
+        values = np.zeros((FROM_USERS + len(fractions), users.total))
+        measured.append(Measured(values, np.empty((2, users.total), np.int64), users.origin[: users.total]))
+        _measure(model, cells, link, users, source, service, interference, uniform(stream), measured[link])
     return Drop(cells.tier, on.non_void, (measured[0], measured[1]))
 
 

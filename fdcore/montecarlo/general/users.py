@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdcore.kernels.fastmath import power
-from fdcore.kernels.jit import inline, kernel, vector
+from fdcore.kernels.jit import inline, kernel, stage, vector
 from fdcore.kernels.random import Stream, below, poisson, uniform
 from fdcore.kernels.simd import LANES, load, minimum, repeat, store, to_floats, where
 from fdcore.kernels.simd_math import as_normal, as_uniform, draw
@@ -163,7 +163,7 @@ def _room(count: int) -> Scatter:
     return Scatter(np.empty(count), np.empty(count), np.empty(count, np.int64))
 
 
-@kernel
+@stage
 def _around(places: Scatter, begin: int, end: int, sites: Nodes, period: FloatArray, stream: Stream) -> None:
     """Turn a run of places that hold r² in `x` and a site in `source` into positions.
 

@@ -35,6 +35,7 @@ class Window(NamedTuple):
         return float(min(self.size.prod(), math.pi * self.extent**2))
 
 
+@lru_cache(maxsize=256)
 def windowed(network: Network) -> Network:
     """`network.geometry()`, with as much of ν as the window depends on."""
     return replace(
