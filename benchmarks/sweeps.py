@@ -20,12 +20,13 @@ FDCORE = [sys.executable, "-m", "fdcore"]
 
 
 def measure(command, folder):
-    """Wall seconds, and the peak memory of all its processes together in MB."""
+    """Wall seconds, and the peak memory of all its processes together in MB. Shared pages count once."""
     started, peak = time.perf_counter(), 0
     process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while True:
         with contextlib.suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(p.memory_full_info().pss for p in family))
         with contextlib.suppress(psutil.TimeoutExpired):
             if process.wait(0.2):
                 raise RuntimeError(f"{command} failed")
