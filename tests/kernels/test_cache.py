@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 HELPER = "from fdcore.kernels.jit import inline\n@inline\ndef factor():\n    return {}\n"
 KERNEL = """
 from fdcore.kernels.jit import kernel
@@ -15,6 +17,7 @@ def scaled(x):
 CALL = "from demo.main import scaled; print(scaled(10), sum(scaled.stats.cache_hits.values()))"
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_but_is_never_stale_damaged_or_needed(tmp_path):
     package, cache = tmp_path / "demo", tmp_path / "cache"
     package.mkdir()

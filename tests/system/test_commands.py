@@ -14,7 +14,7 @@ from tests.runs import FDCORE, ROOT, fdcore, small_config, stored, tables_in, wr
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 
-def test_a_run_its_rerun_its_status_and_plain_snakemake_agree(tmp_path):
+def test_a_run_its_rerun_and_its_status_agree(tmp_path):
     config, out = write(tmp_path, small_config([50])), tmp_path / 'l\'été {x} $(y) "z"'
     assert "not up to date" in fdcore("status", config, "--out", out)
     assert not out.exists()
@@ -28,9 +28,14 @@ def test_a_run_its_rerun_its_status_and_plain_snakemake_agree(tmp_path):
     assert "Nothing to compute" in fdcore("run", config, "--out", moved)
     assert "Up to date" in fdcore("status", config, "--out", moved)
 
+
+@pytest.mark.slow
+def test_plain_snakemake_gives_the_same_tables(tmp_path):
+    config, out = write(tmp_path, small_config([50])), tmp_path / "out"
+    fdcore("run", config, "--out", out, "--cores", 2)
     plain = [*SNAKEMAKE, "--cores", "1", "--config", f"sweep={config}", f"out={tmp_path / 'plain'}"]
     subprocess.run(plain, cwd=ROOT, check=True, capture_output=True)
-    assert tables_in(tmp_path / "plain") == tables_in(moved) != {}
+    assert tables_in(tmp_path / "plain") == tables_in(out) != {}
     assert "Nothing to be done" in subprocess.check_output(
         plain, cwd=ROOT, stderr=subprocess.STDOUT, text=True
     )
