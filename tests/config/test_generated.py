@@ -8,14 +8,14 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fdcore import analytic
 from fdcore.config import ConfigError, build_network, describe, load, parse
 from fdcore.config.expansion.paths import all_paths
 from fdcore.montecarlo.poisson.window import choose_window
-from fdcore.montecarlo.simulate import drop_cost, simulate_drops
+from fdcore.montecarlo.simulate import SCHEDULE, drop_cost, simulate_drops
 from fdcore.montecarlo.tally import Tally
 from fdcore.network import BeyondLimitsError
 from fdcore.network.frames import slots
@@ -176,8 +176,16 @@ def test_a_deployment_is_refused_or_described_in_finite_numbers(mapping):
     accepted(mapping)
 
 
+NOBODY_IN_THE_AREA = {
+    "tiers": {"a": {"density": 2, "power": 0.1}},
+    "users": {"density": 10, "power": 0.01, "hot_spots": {"tier": "a", "share": 1, "radius": 20}},
+    "area": {"radius": 20},
+}
+
+
 @pytest.mark.slow
 @settings(max_examples=100)
+@example(NOBODY_IN_THE_AREA)
 @given(USUAL_DEPLOYMENTS | EXTREME_DEPLOYMENTS)
 def test_a_deployment_is_refused_or_gives_finite_rates(mapping):
     for slot in slots(network) if (network := accepted(mapping)) else ():
@@ -188,4 +196,10 @@ def test_a_deployment_is_refused_or_gives_finite_rates(mapping):
         if seconds < 0.2:  # larger ones only take longer
             [vector] = simulate_drops([single], seed=1, drops=range(2), distribution=True)
             assert np.isfinite(vector).all()
+            if any(math.isnan(rate.mean) for rate in Tally(vector).rates):  # two drops may measure nobody
+                try:
+                    [vector] = simulate_drops([single], seed=1, drops=SCHEDULE.drops(0))
+                except ValueError as error:
+                    assert "no user is left to measure" in str(error)
+                    return
             assert all(0 <= rate.mean < math.inf for rate in Tally(vector).rates)
