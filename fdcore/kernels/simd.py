@@ -6,7 +6,7 @@ vector is repeated in each lane. Every operation is exactly rounded, so digits d
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -158,6 +158,7 @@ def _mask_bits(builder: Any, mask: Any) -> Any:
     return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(64))
 
 
+_define(min, _keeping("<"))  # so that one formula serves numbers and vectors
 repeat = _function(1, _lanewise(lambda _, x: x, lambda _, x: x))
 minimum, maximum = _function(2, _keeping("<")), _function(2, _keeping(">"))
 sqrt, absolute, rint = (_function(1, _lanewise(_llvm_call(name))) for name in ("sqrt", "fabs", "rint"))
@@ -236,6 +237,20 @@ def store(typing_context: Any, array: Any, begin: Any, values: Any) -> Any:
     return types.none(array, begin, values), generate
 
 
+def _each_lane(builder: Any, offsets: Any) -> Iterator[Any]:
+    """Leaving the vector is most of a lookup's cost, so lanes leave in pairs.
+
+    The empty assembly keeps the compiler from parting them again.
+    """
+    word = ir.IntType(64)
+    pairs = builder.bitcast(offsets, ir.VectorType(word, LANES // 2))
+    for number in range(LANES // 2):
+        pair = builder.extract_element(pairs, _index(number))
+        pair = builder.asm(ir.FunctionType(word, [word]), "", "=r,0", [pair], side_effect=False)
+        pair.attributes.add("readnone")
+        yield from (builder.and_(pair, word(0xFFFFFFFF)), builder.lshr(pair, word(32)))
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def lookup(typing_context: Any, array: Any, begin: Any, offsets: Any) -> Any:
     """array[begin + offset] in each lane, with the array taken as flat. Offsets are zero or more."""
@@ -244,9 +259,8 @@ def lookup(typing_context: Any, array: Any, begin: Any, offsets: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         found = ir.Constant(_llvm(vector), ir.Undefined)
-        for lane in map(_index, range(LANES)):
-            offset = builder.zext(builder.extract_element(arguments[2], lane), ir.IntType(64))
-            found = builder.insert_element(found, builder.load(builder.gep(address, [offset])), lane)
+        for lane, offset in enumerate(_each_lane(builder, arguments[2])):
+            found = builder.insert_element(found, builder.load(builder.gep(address, [offset])), _index(lane))
         return found
 
     return vector(array, begin, offsets), generate

@@ -7,20 +7,20 @@ that was compiled after it. Its Python object owns the arrays, and must outlive 
 
 import inspect
 import operator
-from collections.abc import Callable
+import struct as packing
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, dataclass_transform, get_args, get_origin
+from itertools import accumulate
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, dataclass_transform, get_args, get_origin
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import (
     NativeValue,
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
@@ -28,14 +28,14 @@ from numba.extending import (
     register_model,
     unbox,
 )
+from numba.np.numpy_support import as_dtype
 from numpy.typing import NDArray
 
 from fdcore.kernels.fingerprint import fingerprint
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-_WORD = ir.IntType(64)
-_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
+WORD = ir.IntType(64)
+NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean, np.float32: types.float32}
+_FORMATS = {types.float64: "d", types.boolean: "?7x", types.float32: "f4x"}  # each fills a word
 
 
 @dataclass(frozen=True)
@@ -45,43 +45,75 @@ class Shape:
     axes: int = 1
     read_only: bool = False
     length: str | None = None
+    record: np.dtype[np.void] | None = None  # of an array of records
 
 
 class _Field(NamedTuple):
     type: Any  # Numba's
-    word: int  # where it starts. An array has its address and then its shape.
+    word: int  # where it starts. An array has its address and then its shape, and a tuple its items in turn.
     length: str | None = None
 
 
-class _Pointer(types.Type):  # type: ignore[misc]
+class Pointer(types.Type):  # type: ignore[misc]
     """To a struct, or to the addresses of several."""
 
     def __init__(self, owner: type["Struct"], several: bool = False) -> None:
         self.owner, self.several = owner, several
-        layout = fingerprint([(name, *field) for name, field in owner._layout.items()])
+        layout = fingerprint([(name, *field) for name, field in owner._layout.items()], owner._frozen)
         super().__init__(f"{owner.__name__}{'s' * several}[{layout[:8]}]")
 
 
-@register_model(_Pointer)
+@register_model(Pointer)
 class _PointerModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, pointer: _Pointer) -> None:
-        super().__init__(manager, pointer, _WORD.as_pointer())
+    def __init__(self, manager: Any, pointer: Pointer) -> None:
+        super().__init__(manager, pointer, WORD.as_pointer())
 
 
 def _element(hint: Any) -> Any:
     return hint if isinstance(hint, type) and not get_args(hint) else _element(get_args(hint)[-1])
 
 
-def _declared(hint: Any, word: int) -> _Field:
-    hint, shape = get_args(hint) if get_origin(hint) is Annotated else (hint, Shape())
-    if hint in _NUMBERS:
-        return _Field(_NUMBERS[hint], word)
+def _unannotated(hint: Any) -> tuple[Any, Shape]:
+    return get_args(hint) if get_origin(hint) is Annotated else (hint, Shape())
+
+
+def _declared(annotation: Any) -> Any:
+    """The Numba type."""
+    hint, shape = _unannotated(annotation)
+    if hint in NUMBERS:
+        return NUMBERS[hint]
+    if get_origin(hint) is tuple and ... in get_args(hint):
+        return Pointer(get_args(hint)[0], several=True)
     if get_origin(hint) is tuple:
-        return _Field(_Pointer(get_args(hint)[0], several=True), word)
+        return types.BaseTuple.from_types([*map(_declared, get_args(hint))])
+    if hasattr(hint, "_fields"):
+        return types.BaseTuple.from_types([*map(_declared, inspect.get_annotations(hint).values())], hint)
     if not get_args(hint):
-        return _Field(_Pointer(hint), word)
-    element = numba.from_dtype(np.dtype(_element(hint)))
-    return _Field(types.Array(element, shape.axes, "C", readonly=shape.read_only), word, shape.length)
+        return Pointer(hint)
+    element = numba.from_dtype(shape.record or np.dtype(_element(hint)))
+    return types.Array(element, shape.axes, "C", readonly=shape.read_only)
+
+
+def _formats(kind: Any) -> list[str]:
+    """One for each word that it takes."""
+    if isinstance(kind, types.BaseTuple):
+        return [own for item in kind.types for own in _formats(item)]
+    return [_FORMATS.get(kind, "q")] * (1 + getattr(kind, "ndim", 0))
+
+
+def _flattened(kind: Any, value: Any, held: dict[Any, Any]) -> Iterator[Any]:
+    """What goes into its words. `held` keeps alive what has no other owner."""
+    if isinstance(kind, types.Array):
+        assert (value.dtype, value.ndim, value.flags.c_contiguous) == (_dtype(kind.dtype), kind.ndim, True)
+        yield from (value.ctypes.data, *value.shape)
+    elif isinstance(kind, types.BaseTuple):
+        for item, own in zip(kind.types, value, strict=True):
+            yield from _flattened(item, own, held)
+    elif isinstance(kind, Pointer) and kind.several:
+        addresses = held[len(held)] = np.array([item._address for item in value], np.int64)
+        yield addresses.ctypes.data
+    else:
+        yield value._address if isinstance(kind, Pointer) else value
 
 
 def _in_python(name: str, field: _Field) -> property:
@@ -103,24 +135,27 @@ def _head(array: NDArray[Any], count: int) -> NDArray[Any]:
 
 @dataclass_transform(kw_only_default=True)
 class Struct:
-    """A subclass annotates its fields: numbers, contiguous arrays, structs, and tuples of structs.
+    """A subclass annotates its fields: numbers, contiguous arrays, structs, and tuples of those.
 
-    Only kernels change a number. In a `sealed` class, they must put an underscore before a public name.
+    Only kernels change a number, and none in a tuple or in a `frozen` class. In a `sealed` class, they must
+    put an underscore before a public name.
     """
 
     __slots__ = ("_address", "_held", "_words")
     _layout: ClassVar[dict[str, _Field]]
-    _size: ClassVar[int]
+    _packing: ClassVar[packing.Struct]
     _sealed: ClassVar[bool]
+    _frozen: ClassVar[bool]
     _numba_type_: ClassVar[Any]
 
-    def __init_subclass__(cls, sealed: bool = False) -> None:
-        cls._layout, cls._size, cls._sealed = {}, 0, sealed
+    def __init_subclass__(cls, sealed: bool = False, frozen: bool = False) -> None:
+        cls._layout, cls._sealed, cls._frozen = {}, sealed, frozen
+        formats: list[str] = []
         for name, hint in inspect.get_annotations(cls).items():
-            field = cls._layout[name] = _declared(hint, cls._size)
-            cls._size += 1 + getattr(field.type, "ndim", 0)
+            field = cls._layout[name] = _Field(_declared(hint), len(formats), _unannotated(hint)[1].length)
+            formats += _formats(field.type)
             setattr(cls, name, _in_python(name, field))
-        cls._numba_type_ = _Pointer(cls)
+        cls._packing, cls._numba_type_ = packing.Struct("=" + "".join(formats)), Pointer(cls)
 
     @classmethod
     def _field(cls, name: str) -> Any:
@@ -128,43 +163,46 @@ class Struct:
 
     def __init__(self, **values: Any) -> None:
         assert values.keys() == self._layout.keys(), values.keys() ^ self._layout.keys()
-        words, held = np.zeros(self._size, np.int64), dict(values)
-        for name, (kind, word, _) in self._layout.items():
-            value = values[name]
-            if isinstance(kind, types.Array):
-                assert (value.dtype, value.ndim) == (_dtype(kind.dtype), kind.ndim), name
-                assert value.flags.c_contiguous, name
-                words[word : word + 1 + kind.ndim] = value.__array_interface__["data"][0], *value.shape
-                held[name] = value.view()
-                held[name].flags.writeable = kind.mutable
-            elif isinstance(kind, _Pointer) and kind.several:
-                addresses = held[f"{name} addresses"] = np.array([item._address for item in value], np.int64)
-                words[word] = addresses.ctypes.data
-            elif isinstance(kind, _Pointer):
-                words[word] = value._address
-            else:
-                words.view(np.float64 if kind == types.float64 else np.int64)[word] = value
-        self._words, self._held, self._address = words, held, words.ctypes.data
+        self._held: dict[Any, Any] = values
+        words: list[Any] = []
+        for name, (kind, _, _) in self._layout.items():
+            words += _flattened(kind, values[name], values)
+            if isinstance(kind, types.Array) and not kind.mutable:
+                values[name] = values[name].view()
+                values[name].flags.writeable = False
+        self._words = np.empty(len(words), np.int64)
+        self._packing.pack_into(self._words.data, 0, *words)
+        self._address = self._words.ctypes.data
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._layout}
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        """A copy has addresses of its own."""
+        Struct.__init__(self, **values)
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self.__getstate__() | changes)
 
 
 @cache
 def _dtype(element: Any) -> np.dtype[Any]:
-    return np.dtype(np.bool_ if element == types.boolean else element.name)
+    return np.dtype(as_dtype(element))
 
 
-@unbox(_Pointer)  # type: ignore[untyped-decorator]
-def _unbox(pointer: _Pointer, value: Any, unboxing: Any) -> Any:
+@unbox(Pointer)  # type: ignore[untyped-decorator]
+def _unbox(pointer: Pointer, value: Any, unboxing: Any) -> Any:
     address = unboxing.pyapi.object_getattr_string(value, "_address")
     native = unboxing.pyapi.long_as_longlong(address)
     unboxing.pyapi.decref(address)
-    return NativeValue(unboxing.builder.inttoptr(native, _WORD.as_pointer()))
+    return NativeValue(unboxing.builder.inttoptr(native, WORD.as_pointer()))
 
 
 def _place(builder: Any, struct: Any, word: int, kind: Any) -> Any:
-    return builder.bitcast(builder.gep(struct, [_WORD(word)]), kind.as_pointer())
+    return builder.bitcast(builder.gep(struct, [WORD(word)]), kind.as_pointer())
 
 
-def _constant(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+def constant(builder: Any, struct: Any, word: int, kind: Any) -> Any:
     """A word that never changes, so that the compiler may read it once for a whole loop."""
     value = builder.load(_place(builder, struct, word, kind))
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
@@ -173,41 +211,52 @@ def _constant(builder: Any, struct: Any, word: int, kind: Any) -> Any:
 
 @templates.infer_getattr
 class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
-    key = _Pointer
+    key = Pointer
 
-    def generic_resolve(self, pointer: _Pointer, name: str) -> Any:
+    def generic_resolve(self, pointer: Pointer, name: str) -> Any:
         if field := pointer.owner._field(name):
             return field.type
         template = getattr(getattr(pointer.owner, name, None), "template", None)
         return template and types.BoundFunction(template, pointer)
 
 
-@lower_getattr_generic(_Pointer)  # type: ignore[untyped-decorator]
-def _read(context: Any, builder: Any, pointer: _Pointer, struct: Any, name: str) -> Any:
-    kind, word, length = pointer.owner._field(name)
-    if isinstance(kind, _Pointer):
-        return _constant(builder, struct, word, _WORD.as_pointer())
-    if kind == types.boolean:
-        return builder.trunc(builder.load(_place(builder, struct, word, _WORD)), ir.IntType(1))
+def _constant_value(context: Any, builder: Any, struct: Any, kind: Any, word: int, length: Any = None) -> Any:
+    if isinstance(kind, types.BaseTuple):
+        starts = accumulate((len(_formats(item)) for item in kind.types[:-1]), initial=word)
+        items = (_constant_value(context, builder, struct, *own) for own in zip(kind, starts, strict=True))
+        return context.make_tuple(builder, kind, [*items])
     if not isinstance(kind, types.Array):
-        return builder.load(_place(builder, struct, word, context.get_value_type(kind)))
+        value = constant(builder, struct, word, context.get_data_type(kind))
+        return context.data_model_manager[kind].from_data(builder, value)
     element, array = context.get_data_type(kind.dtype), context.make_array(kind)(context, builder)
-    shape = [_constant(builder, struct, word + 1 + axis, _WORD) for axis in range(kind.ndim)]
-    if length:
-        shape[0] = _read(context, builder, pointer, struct, length)
-    strides = [size := _WORD(context.get_abi_sizeof(element))]
+    shape = [constant(builder, struct, word + 1 + axis, WORD) for axis in range(kind.ndim)]
+    shape[0] = shape[0] if length is None else length
+    strides = [size := WORD(context.get_abi_sizeof(element))]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
-    data = _constant(builder, struct, word, element.as_pointer())
+    data = constant(builder, struct, word, element.as_pointer())
     context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
     return array._getvalue()
 
 
-@lower_setattr_generic(_Pointer)  # type: ignore[untyped-decorator]
+@lower_getattr_generic(Pointer)  # type: ignore[untyped-decorator]
+def _read(context: Any, builder: Any, pointer: Pointer, struct: Any, name: str) -> Any:
+    kind, word, length = pointer.owner._field(name)
+    if _may_change(pointer, kind):
+        return builder.load(_place(builder, struct, word, context.get_value_type(kind)))
+    length = length and _read(context, builder, pointer, struct, length)
+    return _constant_value(context, builder, struct, kind, word, length)
+
+
+def _may_change(pointer: Pointer, kind: Any) -> bool:
+    return kind in (types.int64, types.float64) and not pointer.owner._frozen
+
+
+@lower_setattr_generic(Pointer)  # type: ignore[untyped-decorator]
 def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     (pointer, given), (struct, value) = signature.args, arguments
     kind, word, _ = pointer.owner._field(name)
-    if kind not in (types.int64, types.float64) or (pointer.owner._sealed and not name.startswith("_")):
+    if not _may_change(pointer, kind) or (pointer.owner._sealed and not name.startswith("_")):
         raise numba.TypingError(f"`{name}` is read-only")
     value = context.cast(builder, value, given, kind)
     builder.store(value, _place(builder, struct, word, value.type))
@@ -216,80 +265,10 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
 @templates.infer_global(operator.getitem)
 class _Item(templates.AbstractTemplate):  # type: ignore[misc]
     def generic(self, arguments: Any, keywords: Any) -> Any:
-        several = isinstance(arguments[0], _Pointer) and arguments[0].several
-        return _Pointer(arguments[0].owner)(arguments[0], types.int64) if several else None
+        several = isinstance(arguments[0], Pointer) and arguments[0].several
+        return Pointer(arguments[0].owner)(arguments[0], types.int64) if several else None
 
 
-@lower_builtin(operator.getitem, _Pointer, types.int64)  # type: ignore[untyped-decorator]
+@lower_builtin(operator.getitem, Pointer, types.int64)  # type: ignore[untyped-decorator]
 def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.inttoptr(builder.load(builder.gep(arguments[0], [arguments[1]])), _WORD.as_pointer())
-
-
-def compiled_as(kernel: Callable[[], Any]) -> Callable[[F], F]:
-    """Lets kernels call a struct's method, as the kernel that `kernel` gives. It takes ints and floats.
-
-    They have one type each, so a caller links the same cached code whatever numbers it passes.
-    """
-
-    def register(method: F) -> F:
-        _, *parameters = inspect.signature(method).parameters.values()
-        spelled, kinds = inspect.Signature(parameters), [_NUMBERS[own.annotation] for own in parameters]
-
-        class Template(templates.AbstractTemplate):  # type: ignore[misc]
-            key = method
-
-            def generic(self, arguments: Any, keywords: Any) -> Any:
-                for name, given in spelled.bind(*arguments, **keywords).arguments.items():
-                    whole = spelled.parameters[name].annotation is int
-                    if not isinstance(given, types.Integer if whole else (types.Integer, types.Float)):
-                        raise numba.TypingError(f"`{name}` must be one {'whole ' * whole}number, not {given}")
-                found = kernel().inner.get_compile_result(templates.signature(None, self.this, *kinds))
-                result = templates.signature(found.signature.return_type, *kinds, recvr=self.this)
-                return result.replace(pysig=spelled)
-
-        @lower_builtin(method, _Pointer, *kinds)  # type: ignore[untyped-decorator]
-        def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            found = kernel().inner.overloads[signature.args]
-            context.add_linking_libs([found.library])
-            return context.call_internal(builder, found.fndesc, found.signature, arguments)
-
-        method.template, method.kernel = Template, kernel  # type: ignore[attr-defined]
-        return method
-
-    return register
-
-
-class Callback(Struct):
-    """A compiled function of two structs, which returns nothing, together with the second of them."""
-
-    function: int  # its address; 0 for none
-    state: int
-
-
-def callback(compiled: Any, first: type[Struct], state: Struct) -> Callback:
-    """Compiles the kernel `compiled` if need be. Its exceptions pass through the kernel that calls it."""
-    arguments = first._numba_type_, state._numba_type_
-    compiled.compile(arguments)
-    found = compiled.overloads[arguments]
-    assert found.signature.return_type == types.none
-    function = found.library.get_pointer_to_function(found.fndesc.llvm_func_name)
-    result = Callback(function=function, state=state._address)
-    result._held["owners"] = compiled, state
-    return result
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def call_back(typing_context: Any, which: Any, first: Any) -> Any:
-    """In a kernel: run a `Callback` on `first` and its own state."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        convention, kinds = context.call_conv, (first, first)  # all structs are passed alike
-        address = _constant(builder, arguments[0], 0, _WORD)
-        function = builder.inttoptr(address, convention.get_function_type(types.none, kinds).as_pointer())
-        passed = arguments[1], _constant(builder, arguments[0], 1, _WORD.as_pointer())
-        status, _ = convention.call_function(builder, function, types.none, kinds, passed)
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
-        return context.get_dummy_value()
-
-    return types.none(which, first), generate
+    return builder.inttoptr(builder.load(builder.gep(arguments[0], [arguments[1]])), WORD.as_pointer())

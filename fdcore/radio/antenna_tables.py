@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcore.kernels.structs import Shape, Struct
 from fdcore.network import Antenna, Array, FloatArray, Network
 from fdcore.network.antenna import array_factor, tilted
 from fdcore.network.cell_table import planned_cells
@@ -38,8 +39,8 @@ _PATTERN = np.dtype(
 )
 
 
-class Antennas(NamedTuple):
-    patterns: NDArray[np.void]  # [tier]
+class Antennas(Struct, frozen=True):
+    patterns: Annotated[NDArray[np.void], Shape(record=_PATTERN)]  # [tier]
     mounts: Float32Array  # [sector of the plan, MOUNT], flat. Tables go by their numbers.
     tables: Float32Array  # [table, entry], flat
 
@@ -123,4 +124,4 @@ def tabulate_antennas(network: Network, part: Callable[[Array], Array] = lambda 
         pattern["single_lobe"] = falls and not mounted and (array.steer or array.columns == 1)
         mounts.append(own)
     flat = np.frombuffer(b"".join(tables), np.float32).copy()
-    return Antennas(patterns, np.concatenate(mounts, axis=None), flat)
+    return Antennas(patterns=patterns, mounts=np.concatenate(mounts, axis=None), tables=flat)

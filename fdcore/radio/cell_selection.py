@@ -148,8 +148,10 @@ def _best_of_tier(
         own_law = at_levels(laws, law, cells.level[site], users.kind)
         pair = couple(laws, own_law, one_node(cells.sites, site), users, repeat(number - near))
         nearest, log_score = minimum(pair.ground, nearest), _log_score(rule, link, pair)
-        if pattern.mounted and not (rule.fading or mask_bits(log_score + model.tiers[tier].log_boost > top)):
-            continue  # such sectors are dear enough to be worth a branch
+        if pattern.directional and not (
+            rule.fading or mask_bits(log_score + model.tiers[tier].log_boost > top)
+        ):
+            continue  # sectors are dear enough to be worth a branch
         if pattern.directional or rule.fading or rule.cell_power:
             log_score += log2(_best_sector_gain(model, cells, tier, site, pair, rule))
         wins = pair.in_reach & (log_score > top)
@@ -214,9 +216,7 @@ def _associate(model: Model, cells: DropCells, users: Nodes, found: Int32Array, 
         _record(model, served_by, 1, i, uplink)
         log_gain = uplink.log_median + log2(uplink.antenna) + uplink.log_shadowing * control.shadowing
         store(served_by.control_gain, i, exp2(log_gain))
-        store(served_by.power, i, open_loop_power(control, log_gain))
-        for user in range(i, i + LANES):
-            served_by.power[user] = uplink_power(control.max_power, served_by.power[user], 1.0)
+        store(served_by.power, i, uplink_power(control.max_power, open_loop_power(control, log_gain), 1.0))
         store(served_by.allowed, i, allowed)
 
 

@@ -7,10 +7,11 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
+from fdcore.kernels.structs import Shape, Struct
 from fdcore.network import Ends, Fading, FloatArray, Law, Network, NoFading
 from fdcore.radio.kinds import Sides, ends_of, kinds_of, levels_of
 from fdcore.radio.nodes import Float32Array, Int32Array, Torus
@@ -25,22 +26,22 @@ FADING_BITS = 12  # fading is one of 4,096 equally likely values
 IMAGE_BITS = 10  # and an image lies at one of 1,024 distances
 
 
-class Laws(NamedTuple):
+class Laws(Struct, frozen=True):
     """From a pair's first node to its second. A `row` has two states, without and with a line of sight."""
 
     torus: Torus
-    reach: FloatArray  # [class, class]
-    search: FloatArray  # the reach, or a least distance from the sites if that is longer
-    image_share: FloatArray  # [class, class]: a node's images for each node of the drop
-    image_ground: Float32Array  # [class, class, entry]: their distances
+    reach: Annotated[FloatArray, Shape(2)]  # [class, class]
+    search: Annotated[FloatArray, Shape(2)]  # the reach, or a least distance from the sites if that is longer
+    image_share: Annotated[FloatArray, Shape(2)]  # [class, class]: a node's images for each node of the drop
+    image_ground: Annotated[Float32Array, Shape(3)]  # [class, class, entry]: their distances
     kinds: int  # of the second node, with the levels
-    row: Int32Array  # [kind, kind]
-    mates_row: Int32Array  # [kind, kind]: the row of two users of one building; -1 for other kinds
+    row: Annotated[Int32Array, Shape(2)]  # [kind, kind]
+    mates_row: Annotated[Int32Array, Shape(2)]  # likewise, for two users of one building; or else -1
     building_width: float  # they are at most this far apart; 0 unless the clusters are buildings
-    log_gain: Float32Array  # [row, state, distance]: log₂ of the median path gain
-    sight: Float32Array  # [row, distance outdoors]: the chance of a line of sight
-    shadowing: Float32Array  # [row, state]: σ of log₂
-    fading_row: Int32Array  # [row, state]: where its law starts in `fading`
+    log_gain: Annotated[Float32Array, Shape(3)]  # [row, state, distance]: log₂ of the median path gain
+    sight: Annotated[Float32Array, Shape(2)]  # [row, distance outdoors]: the chance of a line of sight
+    shadowing: Annotated[Float32Array, Shape(2)]  # [row, state]: σ of log₂
+    fading_row: Annotated[Int32Array, Shape(2)]  # [row, state]: where its law starts in `fading`
     fading: Float32Array
     nearest: float  # the tables' range of distances
     farthest: float

@@ -1,13 +1,14 @@
 """A network in the form that the kernels take."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fdcore.kernels.jit import inline
 from fdcore.kernels.simd import LANES
+from fdcore.kernels.structs import Shape, Struct
 from fdcore.network import Array, FloatArray, LinkRule, LogNormal, Network
 from fdcore.network.cell_table import planned_cells
 from fdcore.radio.antenna_tables import Antennas, tabulate_antennas
@@ -43,16 +44,16 @@ class Rule(NamedTuple):
     own_sigma: float  # of log₂ of a bias that is drawn apart from the channel
 
 
-class Model(NamedTuple):
+class Model(Struct, frozen=True):
     window: Window
     laws: Laws
     plan: Plan
     antennas: Antennas  # as they transmit and receive
     whole_antennas: Antennas  # as association and power control see them
     is_split: bool  # whether those differ
-    far: FloatArray  # [kind, kind], in the laws' unit
+    far: Annotated[FloatArray, Shape(2)]  # [kind, kind], in the laws' unit
     placement: UserPlacement
-    tiers: NDArray[np.void]
+    tiers: Annotated[NDArray[np.void], Shape(record=_TIER)]
     rules: tuple[Rule, Rule]
     same_ranking: bool  # whether both links pick the same cell within a tier
     keeps_fading: bool  # whether association sees the fading, so that a pair must keep its draw

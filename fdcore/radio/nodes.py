@@ -61,14 +61,14 @@ class Node(NamedTuple):
 
 
 class Torus(NamedTuple):
-    width: float
-    height: float
-    per_width: float
-    per_height: float
+    width: np.float32
+    height: np.float32
+    per_width: np.float32
+    per_height: np.float32
 
     @classmethod
     def of(cls, period: FloatArray) -> "Torus":
-        return cls(*map(np.float32, (*period, *1 / period)))  # type: ignore[arg-type]
+        return cls(*map(np.float32, (*period, *1 / period)))
 
 
 @vector

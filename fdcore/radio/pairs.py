@@ -69,13 +69,28 @@ class PairLaw(NamedTuple):
 
 
 @vector
-def law_toward(laws: Laws, kind: int, block: Node, block_class: int) -> PairLaw:
-    """`block_class` is the block's tier, or the number of tiers for users."""
-    row, common = lookup(laws.row, kind * laws.kinds, block.kind), laws.row[kind, block_class]
+def law_between(laws: Laws, kind: int, block_class: int) -> PairLaw:
+    """Toward a tier's sites, or toward outdoor users if `block_class` is the number of tiers."""
+    row, own = laws.row[kind, block_class], min(kind, len(laws.reach) - 1)
+    blocked, clear = repeat(laws.shadowing[row, 0]), repeat(laws.shadowing[row, 1])
+    fading, first_image = laws.fading_row[row], (own * laws.reach.shape[1] + block_class) << IMAGE_BITS
+    reach = laws.reach[own, block_class]
+    return PairLaw(repeat(row), blocked, clear, fading[0], fading[1], reach, first_image)
+
+
+@vector
+def _in_rows(laws: Laws, law: PairLaw, row: Ints) -> PairLaw:
     blocked, clear = lookup(laws.shadowing, 0, row * 2), lookup(laws.shadowing, 1, row * 2)
-    own, fading = min(kind, len(laws.reach) - 1), laws.fading_row[common]
-    first_image = (own * laws.reach.shape[1] + block_class) << IMAGE_BITS
-    return PairLaw(row, blocked, clear, fading[0], fading[1], laws.reach[own, block_class], first_image)
+    return PairLaw(row, blocked, clear, law.blocked_fading, law.clear_fading, law.reach, law.first_image)
+
+
+@vector
+def law_toward(laws: Laws, kind: int, block: Node, block_class: int) -> PairLaw:
+    """Toward a block of that class, whose users may be of any kind."""
+    law = law_between(laws, kind, block_class)
+    if not mask_bits(block.kind != block_class):
+        return law
+    return _in_rows(laws, law, lookup(laws.row, kind * laws.kinds, block.kind))
 
 
 @vector
@@ -131,10 +146,7 @@ def _for_mates(laws: Laws, law: PairLaw, node: Node, block: Node, ground: Floats
     """Two users of one building couple as if outdoors. Returns the law, and 0 for those pairs or else 1."""
     row = lookup(laws.mates_row, node.kind * laws.kinds, block.kind)
     mates = (row >= 0) & ((block.key - node.key) & BUILDING_BITS == 0) & (ground <= laws.building_width)
-    row = where(mates, row, law.row)
-    blocked, clear = lookup(laws.shadowing, 0, row * 2), lookup(laws.shadowing, 1, row * 2)
-    law = PairLaw(row, blocked, clear, law.blocked_fading, law.clear_fading, law.reach, law.first_image)
-    return law, where(mates, 0, repeat(1.0))
+    return _in_rows(laws, law, where(mates, row, law.row)), where(mates, 0, repeat(1.0))
 
 
 @vector

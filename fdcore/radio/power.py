@@ -51,4 +51,5 @@ def open_loop_powers(control: Control, gains: FloatArray) -> FloatArray:
 
 @inline
 def uplink_power(max_power: float, open_loop_power: float, band_share: float) -> float:
+    """For one user, or for a vector of them."""
     return min(max_power, band_share * open_loop_power)

@@ -3,11 +3,12 @@
 A tier with a cell table has rows for each of its sites. The sites of any other tier share one set.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcore.kernels.structs import Shape
 from fdcore.network import Network
 from fdcore.network.cell_table import planned_cells
 from fdcore.radio.kinds import kinds_of, levels_of
@@ -20,9 +21,9 @@ _LEVEL = np.dtype([("tier", "i8"), ("kind", "i8"), ("height", "f8")])
 
 
 class Plan(NamedTuple):
-    sites: NDArray[np.void]  # of all tiers in turn
-    sectors: NDArray[np.void]
-    levels: NDArray[np.void]
+    sites: Annotated[NDArray[np.void], Shape(record=_SITE)]  # of all tiers in turn
+    sectors: Annotated[NDArray[np.void], Shape(record=_SECTOR)]
+    levels: Annotated[NDArray[np.void], Shape(record=_LEVEL)]
 
 
 def plan_of(network: Network) -> Plan:

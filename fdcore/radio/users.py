@@ -15,6 +15,7 @@ from fdcore.kernels.jit import inline, kernel, stage, vector
 from fdcore.kernels.random import Stream, below, poisson, uniform
 from fdcore.kernels.simd import LANES, load, minimum, repeat, store, to_floats, where
 from fdcore.kernels.simd_math import as_normal, as_uniform, draw
+from fdcore.kernels.structs import Struct
 from fdcore.network import FloatArray, Indoor, IntArray, Network
 from fdcore.network.users import FLOOR_HEIGHT
 from fdcore.radio.clustering import Centres, Clustering, cluster_centres, clustering_of, squared_offset
@@ -51,7 +52,7 @@ class Buildings(NamedTuple):
     floors: FloatArray  # the chance of each floor or a lower one, but for the top
 
 
-class UserPlacement(NamedTuple):
+class UserPlacement(Struct, frozen=True):
     density: float  # of the users outside hot spots and clusters
     height: float
     outdoor_kind: int

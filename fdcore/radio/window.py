@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from fdcore.kernels.jit import inline
+from fdcore.kernels.structs import Shape
 from fdcore.network import BeyondLimitsError, FloatArray, Network
 from fdcore.network.cell_table import cell_density
 from fdcore.radio.reach import on_share, reaches
@@ -30,8 +31,9 @@ class Window(NamedTuple):
     extent: float  # nodes exist within this radius
     radius: float  # users within this one are measured
     walls: tuple[float, float]  # a hall's half width and half height, beyond which nothing exists
-    reach: FloatArray  # [class, class], for the tiers and then the users: pairs couple up to this distance
-    sight: FloatArray  # from `reach` out to here, nodes in line of sight are drawn as images
+    # These two are [class, class], for the tiers and then the users.
+    reach: Annotated[FloatArray, Shape(2)]  # pairs couple up to this distance
+    sight: Annotated[FloatArray, Shape(2)]  # from there to here, nodes in line of sight are drawn as images
     endless: bool  # whether transmitters beyond reach count, by their mean
 
     @property

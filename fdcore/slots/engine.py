@@ -6,8 +6,9 @@ The scheduler and the traffic are callbacks. So the loop is compiled once, whate
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from fdcore.kernels.callbacks import Callback, call_back
 from fdcore.kernels.jit import kernel, stage
-from fdcore.kernels.structs import Callback, Struct, call_back
+from fdcore.kernels.structs import Struct
 from fdcore.network import DL, UL
 from fdcore.slots.interference.reception import Fades, OnAir, fall_silent, receive, transmit
 from fdcore.slots.interference.rejection import Rejection

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numba.core.errors import NumbaWarning
 
+from fdcore.kernels.callbacks import Callback, callback
 from fdcore.kernels.fingerprint import fingerprint
 from fdcore.kernels.jit import kernel
-from fdcore.kernels.structs import Callback, Struct, callback
+from fdcore.kernels.structs import Struct
 from fdcore.network import FloatArray
 from fdcore.plugins import Choice
 from fdcore.slots.compiling.helpers import with_helpers

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fdcore.kernels.structs import Callback
+from fdcore.kernels.callbacks import Callback
 from fdcore.radio.leakage import band_shares
 from fdcore.slots.engine import Engine, run_slots
 from fdcore.slots.frames import FramedDrop, Letters

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fdcore.kernels.structs import Callback
+from fdcore.kernels.callbacks import Callback
 from fdcore.plugins import Choice, PluginError
 from fdcore.plugins.errors import Place, in_words, last_own_place
 from fdcore.plugins.randomness import compiled_state, seed_compiled

@@ -6,8 +6,9 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcore.kernels.callbacks import compiled_as
 from fdcore.kernels.jit import method, raising, vector
-from fdcore.kernels.structs import Shape, Struct, compiled_as
+from fdcore.kernels.structs import Shape, Struct
 from fdcore.network import FloatArray, IntArray
 from fdcore.radio.power import uplink_power
 from fdcore.slots.grants import Grants

@@ -23,7 +23,7 @@ from fdcore.radio.antennas import View, look, sectors_gain, steering
 from fdcore.radio.cells import DropCells
 from fdcore.radio.model import Model
 from fdcore.radio.nodes import Float32Array, Int32Array, Node, block_of, one_node
-from fdcore.radio.pairs import at_levels, couple, draw_path, find_partners, law_toward
+from fdcore.radio.pairs import at_levels, couple, draw_path, find_partners, law_between, law_toward
 from fdcore.snapshot.transmitters import Transmitters
 
 # These part the draws of a site's sectors, and its repeated draws. Any large, unrelated numbers would do.
@@ -141,7 +141,7 @@ def list_cells(
         for i in range(0, count, LANES):
             at, image = load(found, i), lane_numbers() + (i - near)
             block, real = block_of(cells.sites, at), (lane_numbers() < count - i) & (at != site)
-            pair = couple(laws, law_toward(laws, own.kind, block, tier), own, block, image)
+            pair = couple(laws, law_between(laws, own.kind, tier), own, block, image)
             _keep_view(
                 listed, end, look(antennas, model.antennas.patterns[own.kind], pair.dx, pair.dy, pair.fall)
             )
@@ -179,8 +179,7 @@ def draw_cells(model: Model, tier: int, level: int, number: int, listed: Interfe
     for i in range(0, end, LANES):
         other, sector = listed.tier[i // LANES], listed.sector[i // LANES]
         if sector == 0:
-            law = law_toward(model.laws, tier, Node(0.0, 0.0, 0, repeat(other), 0.0, 0.0, 0.0), other)
-            law = at_levels(model.laws, law, level, load(listed.level, i))
+            law = at_levels(model.laws, law_between(model.laws, tier, other), level, load(listed.level, i))
             key, ground = load(listed.pair_key, i) + number * DRAW_KEYS, load(listed.ground, i)
             log_median, log_shadowing, _, fading_row = draw_path(
                 model.laws, law, key, ground, ground, load(listed.image, i) >= 0

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fdcore.kernels.structs import Callback, callback
+from fdcore.kernels.callbacks import Callback, callback
 from fdcore.network import FloatArray, Network
 from fdcore.network.frames import unframed
 from fdcore.network.support import TRAFFIC_MODEL, require_support

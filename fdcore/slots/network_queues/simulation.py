@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcore.kernels.structs import callback
+from fdcore.kernels.callbacks import callback
 from fdcore.network import FloatArray, Network
 from fdcore.network.support import DEPLOYMENT_MODEL, require_support
 from fdcore.paper.mode_choice import mode_table, service_rates
