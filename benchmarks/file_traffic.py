@@ -3,16 +3,12 @@
 Every figure is on 3GPP's urban macro network with steered arrays, and ten users a sector.
 """
 
-import json
-import subprocess
-import sys
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks import plain_slots
+from benchmarks.earlier import RELEASE, timer_at
 from benchmarks.plain_channel import PlainChannel
 from benchmarks.suite import at_most, least_seconds, peak_megabytes, seconds, verdict
 from fdcore.network import PerLink
@@ -20,7 +16,6 @@ from fdcore.radio.leakage import band_shares
 from fdcore.slots.file_traffic.simulation import prepare_drop, run_drop
 from tests.slots.traffic_cases import NAMED_CASES, reference_case
 
-RELEASE = "a676301"
 SITES, TEN_TIMES = 13, 150  # the torus then has 48 sectors, or about ten times as many
 FRAMES = ("DDDDU", "XXXXU", "F", "B")
 REALISTIC = {
@@ -30,19 +25,16 @@ REALISTIC = {
     "duration": 4,
 }
 
-# Runs in the release's own tree, and answers each line with the seconds of one run.
 _IN_THE_RELEASE = """
-import json, sys, time
 from dataclasses import replace
 from fdcore.network import PerLink
 from fdcore.scheduling.file_traffic.simulation import prepare_drop, run_drop
 from tests.scheduling.traffic_cases import reference_case
 network, traffic = reference_case(1)
-for line in sys.stdin:
-    frame, load, sites = json.loads(line)
-    drop, start = prepare_drop(replace(network, frame=frame), 1, 0, sites), time.process_time()
-    run_drop(drop, replace(traffic, load=PerLink(*load)), [1])
-    print(time.process_time() - start, flush=True)
+
+def prepare(frame, load, sites):
+    drop = prepare_drop(replace(network, frame=frame), 1, 0, sites)
+    return lambda: run_drop(drop, replace(traffic, load=PerLink(*load)), [1])
 """
 
 
@@ -63,10 +55,8 @@ def against_the_release(frame, release):
     network, traffic = reference_case(1, {"frame": frame})
     framed = prepare_drop(network, 1, 0, SITES)
     traffic, slots = half_utilised(network, framed, traffic), traffic.warmup_slots + traffic.measured_slots
-    times = []
-    for _ in range(40):
-        print(json.dumps([frame, list(traffic.load), SITES]), file=release.stdin, flush=True)
-        times.append((float(release.stdout.readline()), seconds(lambda: run_drop(framed, traffic, [1]))))
+    request = frame, list(traffic.load), SITES
+    times = [(release(*request), seconds(lambda: run_drop(framed, traffic, [1]))) for _ in range(40)]
     then, now = np.min(times, axis=0) / slots
     label = f"round_robin, {frame}: {1e6 * now:.1f} µs a slot, the release {1e6 * then:.1f}"
     return verdict(label, f"{now / then:.2f}×", "at most 1.5×", now / then <= 1.5)
@@ -137,12 +127,8 @@ def coordination(name):
 
 
 def main() -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        with subprocess.Popen([sys.executable, "-c", _IN_THE_RELEASE], cwd=folder, **pipes) as release:
-            passed = [against_the_release(frame, release) for frame in FRAMES]
+    with timer_at(RELEASE, _IN_THE_RELEASE) as release:
+        passed = [against_the_release(frame, release) for frame in FRAMES]
     looped = reference_case("an outer loop", scheduler="proportional_fair")
     passed.append(against_numpy("the reference's load", *looped, at_half_load=False))
     for frame in ("DDDSU", "XXXXU", "B"):

@@ -1,17 +1,20 @@
-"""The rate methods beside those of an earlier commit: `python -m benchmarks.release [COMMIT]`."""
+"""The rate methods beside those of an earlier commit: `python -m benchmarks.release [COMMIT]`.
 
-import json
+A machine's speed can drift by half within seconds. So the two take short turns on one core, and the figure is
+the median of the turns' ratios.
+"""
+
 import os
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
+import numpy as np
+
+from benchmarks.earlier import RELEASE, ROOT, timer_at, timer_in
 from benchmarks.suite import verdict
 from tests.cases import mixed_deployment, named_case
 
-RELEASE, ROUNDS, ALLOWANCE = "a676301", 3, 1.1  # the allowance is for the scatter of timings
-ROOT = Path(__file__).parents[1]
+SECONDS, LEAST_TURNS = 5, 15  # of each case
+ALLOWANCE = 1.03  # a commit against itself stays within this
 POISSON = {
     "tiers": {"macro": {"density": 1, "power": 40}, "small": {"density": 50, "power": 1}},
     "users": {"density": 500, "power": 0.1},
@@ -23,56 +26,42 @@ DEPLOYMENTS = (
     "UMa, 6 GHz",
 )
 
-# It uses only the public API, which both versions have. Each run has a seed or a value that is new to it.
-TIMER = """
-import dataclasses, json, sys, time
+# It uses only the public API, which both versions have. Each turn has a seed or a value that is new to it.
+WORK = """
+from dataclasses import replace
 from fdcore import analytic, montecarlo
 from fdcore.config import build_network
 
-def run(method, network, number):
+def prepare(method, block, precision, turn):
+    network = build_network(block)
     if method == "montecarlo":
-        return montecarlo.rates(network, precision=0.01, seed=number)
-    return getattr(analytic, method)(dataclasses.replace(network, path_loss_exponent=4 + number / 1000))
-
-seconds = []
-for method, block, repeats in json.load(sys.stdin):
-    run(method, network := build_network(block), 0)
-    started = time.process_time()
-    for number in range(1, repeats + 1):
-        run(method, network, number)
-    seconds.append((time.process_time() - started) / repeats)
-print(json.dumps(seconds))
+        return lambda: montecarlo.rates(network, precision=precision, seed=turn)
+    return lambda: getattr(analytic, method)(replace(network, path_loss_exponent=4 + turn / 10_000))
 """
 
 
-def timed(folder, cases):
-    command, environment = [sys.executable, "-c", TIMER], os.environ | {"PYTHONPATH": str(folder)}
-    return json.loads(
-        subprocess.check_output(command, input=json.dumps(cases), cwd=folder, env=environment, text=True)
-    )
+def compare(name, case, earlier, present):
+    for timer in (earlier, present):
+        timer(*case, 0)
+    turns = []
+    while len(turns) < LEAST_TURNS or np.sum(turns) < SECONDS:
+        order = 1 if len(turns) % 2 else -1
+        turns.append([timer(*case, 1 + len(turns)) for timer in (earlier, present)[::order]][::order])
+    old, new = np.transpose(turns)
+    low, ratio, high = np.quantile(new / old, [0.25, 0.5, 0.75])
+    label = f"{name}: {1e3 * np.median(new):.1f} ms, quartiles {low:.2f}–{high:.2f}"
+    return verdict(label, f"{ratio:.2f}×", f"≤ {ALLOWANCE}×", ratio <= ALLOWANCE)
 
 
 def main() -> bool:
-    cases = {method: (method, POISSON, n) for method, n in (("bound", 50), ("refined", 5), ("montecarlo", 3))}
-    cases |= {name: ("montecarlo", named_case(name)["network"], 3) for name in DEPLOYMENTS}
-    cases["nearly every setting"] = "montecarlo", mixed_deployment(), 1
-    with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(
-            ["git", "archive", *(sys.argv[1:] or [RELEASE]), "fdcore"], cwd=ROOT
-        )
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
-        rounds = [[timed(folder, list(cases.values())) for folder in (earlier, ROOT)] for _ in range(ROUNDS)]
-    before, now = (map(min, *own) for own in zip(*rounds, strict=True))
-    passed = [
-        verdict(
-            f"{name}: {new:.3f} s against {old:.3f} s",
-            f"{new / old:.2f}×",
-            f"≤ {ALLOWANCE}×",
-            new <= ALLOWANCE * old,
-        )
-        for name, old, new in zip(cases, before, now, strict=True)
-    ]
-    return all(passed)
+    cases = {method: (method, POISSON, 0.01) for method in ("bound", "refined", "montecarlo")}
+    cases |= {name: ("montecarlo", named_case(name)["network"], 0.01) for name in DEPLOYMENTS}
+    cases["a law for each link"] = "montecarlo", named_case("a law for each link")["network"], 0.03
+    cases["nearly every setting"] = "montecarlo", mixed_deployment(), 0.04
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    with timer_at(*sys.argv[1:] or [RELEASE], WORK) as earlier, timer_in(ROOT, WORK) as present:
+        return all([compare(name, case, earlier, present) for name, case in cases.items()])  # noqa: C419
 
 
 if __name__ == "__main__":

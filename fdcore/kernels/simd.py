@@ -1,8 +1,8 @@
 """Vectors of LANES values for kernels, with arithmetic that reads like NumPy's.
 
 A compiler vectorises no loop that reads a table, so the general simulator says what is a vector. Lanes are
-single-precision floats, 32-bit integers that wrap, or the masks that comparisons give. A scalar beside a
-vector is repeated in each lane. Every operation is exactly rounded, so digits do not depend on the processor.
+single-precision floats, integers that wrap, or the masks that comparisons give. A scalar beside a vector is
+repeated in each lane. Every operation is exactly rounded, so digits do not depend on the processor.
 """
 
 import operator
@@ -21,7 +21,7 @@ Floats: TypeAlias = Any
 Ints: TypeAlias = Any
 Mask: TypeAlias = Any
 
-_LANE_TYPES = {"f32": ir.FloatType(), "i32": ir.IntType(32), "i1": ir.IntType(1)}
+_LANE_TYPES = {"f32": ir.FloatType(), "i32": ir.IntType(32), "i64": ir.IntType(64), "i1": ir.IntType(1)}
 
 
 class VectorType(types.Type):  # type: ignore[misc]
@@ -40,8 +40,8 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 register_model(VectorType)(_VectorModel)
-_FLOATS, _INTS, _MASK = map(VectorType, _LANE_TYPES)
-_SCALARS = {_FLOATS: types.float32, _INTS: types.int32}
+_FLOATS, _INTS, _LONGS, _MASK = map(VectorType, _LANE_TYPES)
+_SCALARS = {_FLOATS: types.float32, _INTS: types.int32, _LONGS: types.int64}
 _VECTORS = {scalar: vector for vector, scalar in _SCALARS.items()}
 
 
@@ -186,6 +186,31 @@ def where(typing_context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
         return builder.select(arguments[0], *(_widened(context, builder, *pair, vector) for pair in pairs))
 
     return vector(mask, chosen, otherwise), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def with_lane(typing_context: Any, vector: Any, lane: Any, value: Any) -> Any:
+    """The vector with that lane set. It is fast in a loop over all lanes, which the compiler unrolls."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.insert_element(arguments[0], arguments[2], arguments[1])
+
+    return vector(vector, types.int32, _SCALARS[vector]), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def swapped(typing_context: Any, vector: Any, flip: Any) -> Any:
+    """Lane i gets lane i xor `flip`. It is fast where `flip` is a constant."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (given, flip), result = arguments, arguments[0]
+        for lane in map(_index, range(LANES)):
+            result = builder.insert_element(
+                result, builder.extract_element(given, builder.xor(lane, flip)), lane
+            )
+        return result
+
+    return vector(vector, types.int32), generate
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from fdcore.kernels.fastmath import bits
 from fdcore.kernels.jit import kernel, vector
+from fdcore.kernels.simd import LANES, lane_numbers, load, maximum, minimum, store, swapped, where
 from fdcore.network import IntArray
 
-_RUN = 32  # values that are ranked by comparing all pairs, in vectors
 _LARGEST = np.iinfo(np.int64).max
 
 
@@ -20,46 +20,54 @@ def stable_order(values: NDArray[Any]) -> IntArray:
     Whole numbers stand in for the values, with the index in their last bits. An insertion sort then mends the
     order of values that differ only in those bits.
     """
-    count, padded = len(values), -(-len(values) // _RUN) * _RUN
-    room, low_bits = np.empty((3, padded + _RUN), np.int64), _RUN - 1
-    while low_bits < padded:
+    count, low_bits = len(values), 0
+    while low_bits < count:
         low_bits += low_bits + 1
-    ranks, order, spare = room[0], room[1], room[2]
-    for index in range(padded):
-        value = np.float64(values[index]) + 0.0 if index < count else np.nan
+    order = np.full(-(-count // LANES) * LANES, _LARGEST)
+    for index in range(count):
+        value = np.float64(values[index]) + 0.0
         key = _LARGEST if np.isnan(value) else bits(value) ^ (bits(value) >> 63 & _LARGEST)
-        spare[index] = key & ~low_bits | index
-    for begin in range(0, padded, _RUN):
-        _rank(spare[begin : begin + _RUN], order[begin : begin + _RUN], ranks)
-    width = _RUN
-    while width < padded:
-        for begin in range(0, padded, 2 * width):
-            _merge(order, spare, begin, min(begin + width, padded), min(begin + 2 * width, padded))
-        order, spare, width = spare, order, 2 * width
+        order[index] = key & ~low_bits | index
+    _sort(order)
     for end in range(count):
         index, place = order[end] & low_bits, end
         while place > 0 and values[np.uint64(order[np.uint64(place - 1)])] > values[np.uint64(index)]:
             order[place], place = order[place - 1], place - 1
         order[np.uint64(place)] = index
-    return order[:count]  # type: ignore[no-any-return]
+    return order[:count]
 
 
 @vector
-def _rank(run: IntArray, ordered: IntArray, ranks: IntArray) -> None:
-    for own in range(_RUN):
-        below = 0
-        for other in range(_RUN):
-            below += run[other] < run[own]
-        ranks[own] = below
-    for own in range(_RUN):
-        ordered[np.uint64(ranks[own])] = run[own]
+def _sort(keys: IntArray) -> None:
+    """Batcher's bitonic network. Each comparison puts the smaller first, so those past the end are left out."""
+    for at in range(0, len(keys), LANES):
+        lanes = _ordered(_ordered(_ordered(load(keys, at), 1), 3), 1)
+        lanes = _ordered(_ordered(_ordered(lanes, 7), 2), 1)
+        store(keys, at, _ordered(_ordered(_ordered(_ordered(lanes, 15), 4), 2), 1))
+    run = LANES
+    while run < len(keys):  # sorted runs of this length are merged in pairs
+        _exchange(keys, 2 * run - LANES, LANES - 1)
+        distance = run >> 1
+        while distance >= LANES:
+            _exchange(keys, distance, 0)
+            distance >>= 1
+        for at in range(0, len(keys), LANES):
+            store(keys, at, _ordered(_ordered(_ordered(_ordered(load(keys, at), 8), 4), 2), 1))
+        run *= 2
 
 
 @vector
-def _merge(runs: IntArray, merged: IntArray, begin: int, middle: int, end: int) -> None:
-    left, right = begin, middle
-    for place in range(begin, end):
-        first, second = runs[np.uint64(left)], runs[np.uint64(right)]
-        takes_left = (right >= end) | (left < middle) & (first < second)
-        merged[np.uint64(place)] = first if takes_left else second
-        left, right = left + takes_left, right + 1 - takes_left
+def _ordered(lanes: Any, flip: int) -> Any:
+    """With the smaller first, of each two lanes whose numbers differ in the bits of `flip`."""
+    others, is_first = swapped(lanes, flip), (lane_numbers() ^ flip) > lane_numbers()
+    return where(is_first, minimum(lanes, others), maximum(lanes, others))
+
+
+@vector
+def _exchange(keys: IntArray, flip: int, lane_flip: int) -> None:
+    """The same between vectors."""
+    for at in range(0, len(keys), LANES):
+        if at < at ^ flip < len(keys):
+            lanes, others = load(keys, at), swapped(load(keys, at ^ flip), lane_flip)
+            store(keys, at, minimum(lanes, others))
+            store(keys, at ^ flip, swapped(maximum(lanes, others), lane_flip))

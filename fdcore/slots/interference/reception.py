@@ -34,7 +34,6 @@ FADED_WITH_REJECTION = 48  # since what is left after rejection comes from the w
 POOL_SLOTS = 128  # after which the fades are drawn again
 _POOL = 4096  # fades of each law, from which each receiver takes a run at a random place
 _AHEAD = 2  # receivers, by which a row is asked for before it is read
-_SILENT = -(1 << 20)  # below any offset, so that the sum of the two points at a row's zero
 _BITS_SET = np.array([number.bit_count() for number in range(256)], np.uint8)
 
 
@@ -45,8 +44,8 @@ class OnAir(Struct):
     vectors of one group's queues.
     """
 
-    place: Words  # [group]: of the queue of its first grant, or _SILENT
-    watts: Singles  # [group]: of that grant, and negative if others follow
+    place: Words  # [group]: of the queue of its latest first grant
+    watts: Singles  # [group]: of that grant, and negative if others follow; 0 while it is silent
     later_watts: Singles  # [position in `QueueIndex.members`]: of those others
     activity: FloatArray  # [class]: 1 if each of its groups gives the whole band to an average queue
 
@@ -54,7 +53,7 @@ class OnAir(Struct):
     def silent(cls, queues: QueueIndex, classes: int) -> "OnAir":
         groups, count = 2 * queues.cells + 1, len(queues.link)
         return cls(
-            place=np.full(groups, _SILENT, np.int32),
+            place=np.zeros(groups, np.int32),
             watts=np.zeros(groups, np.float32),
             later_watts=np.zeros(count + LANES, np.float32),
             activity=np.zeros(classes),
@@ -93,7 +92,7 @@ def transmit(table: InterferenceTable, grants: Grants, air: OnAir) -> None:
         group = np.uint64(queues.group[queue])
         simd.prefetch(table.rows, 4 * queue)
         air.activity[np.uint64(table.transmitter_class[queue])] += watts * table.activity_a_watt[queue]
-        watts, place, is_first = max(watts, 1e-30), queues.place[queue], air.place[group] < 0
+        watts, place, is_first = max(watts, 1e-30), queues.place[queue], air.watts[group] == 0
         air.later_watts[np.uint64(queues.group_start[group] + place)] = 0.0 if is_first else watts
         air.watts[group] = watts if is_first else -abs(air.watts[group])
         air.place[group] = place if is_first else air.place[group]
@@ -105,7 +104,7 @@ def fall_silent(table: InterferenceTable, grants: Grants, air: OnAir) -> None:
     for number in range(grants.count):
         queue = np.uint64(grants.first_queue + grants.queue[number])
         group = np.uint64(queues.group[queue])
-        air.place[group], air.watts[group] = _SILENT, 0
+        air.place[group], air.watts[group] = 0, 0
         air.later_watts[np.uint64(queues.group_start[group] + queues.place[queue])] = 0
     for which in range(len(air.activity)):
         air.activity[which] = 0.0
@@ -139,17 +138,14 @@ def receive(
         rejects = rejection.counts[row] > 0
         terms, unmet = simd.repeat(np.float32(0)), FADED_WITH_REJECTION if rejects else FADED
         while True:
-            entry = simd.load(table.entries, block * LANES)
-            group = entry & GROUP_MASK
-            place, watts = simd.lookup(air.place, 0, group), simd.lookup(air.watts, 0, group)
-            word = simd.lookup(table.words, first, simd.maximum((entry >> HALF_WORD) + place, 0))
+            word, watts = _first_grants(table, air, block, first)
             power = _faded(word, pool, draw) * simd.absolute(watts)
             terms += power
-            on, shared = simd.mask_bits(place >= 0), simd.mask_bits(watts < 0)
+            on, shared = simd.mask_bits(watts != 0), simd.mask_bits(watts < 0)
             if rejects:
                 simd.store(rejection.lanes, 0, power)
                 over_the_air = simd.mask_bits((word & LAW_MASK) != NO_FADING)
-                _add_first_sources(table, air, block * LANES, over_the_air, rejection)
+                _add_first_sources(table, air, block * LANES, on & over_the_air, rejection)
             while shared:
                 listed = table.entries[np.uint64(block * LANES + trailing_zeros(shared))]
                 at, offset = np.uint64(listed & GROUP_MASK), first + (listed >> HALF_WORD & GROUP_MASK)
@@ -181,6 +177,21 @@ def receive(
         fade = pool[np.uint64(table.rows[row, OWN_LAW]), np.uint64(own_draw)]
         grants.signal[number] = grants.watts[number] * table.wanted[row] * fade
         grants.interference[number] = total * table.unit
+
+
+@vector
+def _first_grants(table: InterferenceTable, air: OnAir, block: int, first: int) -> tuple[Any, Any]:
+    """The words and the watts of a block's groups. Lane by lane, no offset has to leave a vector."""
+    words, watts = simd.repeat(0), simd.repeat(np.float32(0))
+    for lane in range(LANES):
+        entry = np.uint32(table.entries[np.uint64(block * LANES + lane)])
+        group = np.uint64(entry & GROUP_MASK)
+        at = np.uint64(first + (entry >> HALF_WORD) + air.place[group])
+        words, watts = (
+            simd.with_lane(words, lane, table.words[at]),
+            simd.with_lane(watts, lane, air.watts[group]),
+        )
+    return words, watts
 
 
 @vector
