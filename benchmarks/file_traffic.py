@@ -47,6 +47,7 @@ def half_utilised(network, framed, traffic):
         scaled = replace(traffic, load=PerLink(*(factor * load for load in traffic.load)))
         used = run_drop(framed, scaled, [1])[0].counters.band_used.sum() / traffic.measured_slots
         low, high = (factor, high) if used / framed.queues.cells < offer / 2 else (low, factor)
+    assert low > 0.01 and high < 10, "no load makes the cells use half of the frame"
     return scaled
 
 
@@ -75,6 +76,10 @@ def against_numpy(name, network, traffic, at_half_load=True):
     )
     label = f"proportional_fair, {name}: {1e6 * fast / slots:.1f} µs, NumPy {1e6 * plain / slots:.0f}"
     return verdict(label, f"{plain / fast:.0f}×", "at least 30×", plain / fast >= 30)
+
+
+def faded(frame):
+    return reference_case("a shared band", {"frame": frame, "fading": "rayleigh"}, **REALISTIC)
 
 
 def whole_drop(network, traffic, sites=SITES):
@@ -131,9 +136,10 @@ def main() -> bool:
         passed = [against_the_release(frame, release) for frame in FRAMES]
     looped = reference_case("an outer loop", scheduler="proportional_fair")
     passed.append(against_numpy("the reference's load", *looped, at_half_load=False))
-    for frame in ("DDDSU", "XXXXU", "B"):
-        faded = reference_case("a shared band", {"frame": frame, "fading": "rayleigh"}, **REALISTIC)
-        passed.append(against_numpy(f"{frame}, faded", *faded))
+    passed += [against_numpy(f"{frame}, faded", *faded(frame)) for frame in ("DDDSU", "XXXXU")]
+    network, traffic = faded("B")  # its uplinks cannot be decoded, so no load fills half of it
+    overloaded = replace(traffic, load=PerLink(*(10 * load for load in traffic.load)))
+    passed.append(against_numpy("B, faded, overloaded", network, overloaded, at_half_load=False))
     old, new = (
         reference_case(1, {"frame": "XXXXU"}, warmup=1, duration=4),
         reference_case("a shared band", **REALISTIC),

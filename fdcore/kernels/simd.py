@@ -170,6 +170,7 @@ from_bits = _function(1, _lanewise(None, lambda b, x: b.bitcast(x, _llvm(_FLOATS
 lane_sum = _function(1, _folded(_B.fadd), types.float32)
 lane_max = _function(1, _folded(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y)), types.float32)
 mask_bits = _function(1, _lanewise(None, _mask_bits), types.int64)  # bit i is lane i, so 0 is no lane
+lane_count = _function(1, _lanewise(None, lambda b, x: b.ctpop(_mask_bits(b, x))), types.int64)  # of a mask
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -39,7 +39,7 @@ def stable_order(values: NDArray[Any]) -> IntArray:
 
 @vector
 def _sort(keys: IntArray) -> None:
-    """Batcher's bitonic network. Each comparison puts the smaller first, so those past the end are left out."""
+    """Batcher's bitonic network. Each comparison puts the smaller first, so any length will do."""
     for at in range(0, len(keys), LANES):
         lanes = _ordered(_ordered(_ordered(load(keys, at), 1), 3), 1)
         lanes = _ordered(_ordered(_ordered(lanes, 7), 2), 1)

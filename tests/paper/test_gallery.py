@@ -17,6 +17,7 @@ from tests.runs import ROOT, finish
 CONFIGS = {text.split()[1]: text for _, text in blocks(ROOT / "docs" / "gallery.md")}
 ERRORS = 4 / 1.96  # four standard errors, in half-widths of an interval
 INVERSION = 1e-3  # what docs/analysis.md allows `refined` for inverting a transform
+APPROXIMATION = 0.03  # what docs/gallery.md gives as the error of a formula that is not exact
 
 
 def tables_of(name, folder):
@@ -24,17 +25,31 @@ def tables_of(name, folder):
     return {file[:-4]: pd.read_csv(io.BytesIO(text)) for file, text in files.items()}
 
 
-def assert_both_methods_give(rows, column, formula, analytic_error):
+def assert_both_methods_give(rows, column, formula, analytic_error, formula_error=0):
     """`formula` takes a row and its threshold as a ratio."""
     assert set(rows.method) == {"refined", "montecarlo"}
     for row in rows.to_dict("records"):
         allowed = analytic_error if row["method"] == "refined" else ERRORS * row["ci95"]
         assert allowed < 0.015
-        assert row[column] == pytest.approx(formula(row, 10 ** (row["threshold_db"] / 10)), abs=allowed), row
+        expected = formula(row, 10 ** (row["threshold_db"] / 10))
+        assert row[column] == pytest.approx(expected, abs=allowed + formula_error), row
 
 
 def rho(threshold, delta):
     return threshold**delta * quad(lambda u: 1 / (1 + u ** (1 / delta)), threshold**-delta, np.inf)[0]
+
+
+def weights_and_shares(row):
+    """Of the two tiers of singh.yaml, on the row's link."""
+    weights = np.array([1 if (row["case"], row["link"]) == ("Decoupled", "ul") else 40, 1])
+    shares = weights**0.5 * [5, row["tiers.small.density"]]
+    return weights, shares / shares.sum()
+
+
+def coverage_under_full_inversion(row, threshold):
+    weights, shares = weights_and_shares(row)
+    ratios = weights / weights[:, None]
+    return shares @ np.exp(-threshold * (ratios**0.5 * hyp2f1(1, 0.5, 1.5, -threshold * ratios)) @ shares)
 
 
 def reliability_moments(orders, threshold):
@@ -72,18 +87,18 @@ def test_the_coverage_of_any_tiers_is_that_of_dhillon_and_others(tmp_path):
     assert_both_methods_give(rows, "coverage", lambda _, threshold: np.sinc(0.5) / threshold**0.5, INVERSION)
 
 
-def test_decoupling_gives_the_shares_and_the_invariance_of_singh_zhang_and_andrews(tmp_path):
+def test_decoupling_gives_the_shares_and_the_coverage_of_singh_zhang_and_andrews(tmp_path):
     tables = tables_of("singh.yaml", tmp_path)
     small = tables["cells"].query("tier == 'small' and method == 'montecarlo'").to_dict("records")
     assert len(small) == 8
     for row in small:
-        macro = 5 * (1 if (row["case"], row["link"]) == ("Decoupled", "ul") else 40**0.5)
-        share = row["tiers.small.density"] / (row["tiers.small.density"] + macro)
-        assert row["share"] == pytest.approx(share, abs=ERRORS * row["share_ci95"]), row
+        assert row["share"] == pytest.approx(weights_and_shares(row)[1][1], abs=ERRORS * row["share_ci95"])
+    uplink = tables["coverage"].query("link == 'ul'")
+    assert_both_methods_give(uplink, "coverage", coverage_under_full_inversion, INVERSION, APPROXIMATION)
 
     def change_with_density(case):
         """In combined half-widths, at each threshold."""
-        rows = tables["coverage"].query("link == 'ul' and method == 'montecarlo'")
+        rows = uplink.query("method == 'montecarlo'")
         (_, sparse), (_, dense) = rows[rows.case == case].groupby("tiers.small.density")
         return abs(dense.coverage.array - sparse.coverage.array) / np.hypot(
             dense.ci95.array, sparse.ci95.array

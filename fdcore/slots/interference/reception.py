@@ -1,7 +1,7 @@
 """The signal and the interference of each grant in a slot, under fresh fading."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -9,7 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from fdcore.kernels import simd
 from fdcore.kernels.jit import stage, vector
 from fdcore.kernels.random import Stream, new_stream, uniform
-from fdcore.kernels.simd import LANES
+from fdcore.kernels.simd import LANES, Floats, Ints, Mask
 from fdcore.kernels.structs import Shape, Struct
 from fdcore.network import Fading, FloatArray
 from fdcore.radio.beams import Singles
@@ -20,12 +20,11 @@ from fdcore.slots.interference.table import (
     END_BLOCK,
     FIRST_BLOCK,
     FIRST_GAIN,
-    GROUP_MASK,
-    HALF_WORD,
     LAW_MASK,
     LISTED,
     OWN_LAW,
     InterferenceTable,
+    entry_at,
 )
 from fdcore.slots.queues import QueueIndex
 
@@ -34,7 +33,6 @@ FADED_WITH_REJECTION = 48  # since what is left after rejection comes from the w
 POOL_SLOTS = 128  # after which the fades are drawn again
 _POOL = 4096  # fades of each law, from which each receiver takes a run at a random place
 _AHEAD = 2  # receivers, by which a row is asked for before it is read
-_BITS_SET = np.array([number.bit_count() for number in range(256)], np.uint8)
 
 
 class OnAir(Struct):
@@ -44,7 +42,7 @@ class OnAir(Struct):
     vectors of one group's queues.
     """
 
-    place: Words  # [group]: of the queue of its latest first grant
+    place: Words  # [group]: of the queue of its first grant, or 0
     watts: Singles  # [group]: of that grant, and negative if others follow; 0 while it is silent
     later_watts: Singles  # [position in `QueueIndex.members`]: of those others
     activity: FloatArray  # [class]: 1 if each of its groups gives the whole band to an average queue
@@ -79,7 +77,7 @@ def _fetch_ahead(table: InterferenceTable, queue: int) -> None:
     block, word = table.rows[np.uint64(queue), FIRST_BLOCK], table.rows[np.uint64(queue), FIRST_GAIN]
     simd.prefetch(table.rest, block * table.rest.shape[1])
     for line in range(3):  # about as much as a receiver reads at half utilisation
-        simd.prefetch(table.entries, (block + line) * LANES)
+        simd.prefetch(table.entries, 2 * (block + line) * LANES)
     for line in range(12):
         simd.prefetch(table.words, word + line * LANES)
 
@@ -130,41 +128,37 @@ def receive(
         _fetch_ahead(table, grants.first_queue + grants.queue[min(number + _AHEAD, grants.count - 1)])
         row, draws = np.uint64(queue), np.int64(uniform(fades.stream) * _POOL**3)
         own_draw, draw, other_draw = draws & _POOL - 1, draws >> 12 & _POOL - 1, draws >> 24
-        block, end, first = (
-            table.rows[row, FIRST_BLOCK],
-            table.rows[row, END_BLOCK],
-            table.rows[row, FIRST_GAIN],
-        )
         rejects = rejection.counts[row] > 0
-        terms, unmet = simd.repeat(np.float32(0)), FADED_WITH_REJECTION if rejects else FADED
+        block, end = table.rows[row, FIRST_BLOCK], table.rows[row, END_BLOCK]
+        gains = table.words[np.uint64(table.rows[row, FIRST_GAIN]) :]
+        terms, unmet = simd.repeat(0.0), FADED_WITH_REJECTION if rejects else FADED
         while True:
-            word, watts = _first_grants(table, air, block, first)
-            power = _faded(word, pool, draw) * simd.absolute(watts)
-            terms += power
-            on, shared = simd.mask_bits(watts != 0), simd.mask_bits(watts < 0)
+            words, watts = _first_grants(table, block, gains, air)
+            on, shared = watts != 0, simd.mask_bits(watts < 0)
+            power = _faded(words, pool, draw) * simd.absolute(watts)
+            terms, unmet = terms + power, unmet - simd.lane_count(on)
             if rejects:
                 simd.store(rejection.lanes, 0, power)
-                over_the_air = simd.mask_bits((word & LAW_MASK) != NO_FADING)
-                _add_first_sources(table, air, block * LANES, on & over_the_air, rejection)
+                _add_first_sources(
+                    table, air, block * LANES, simd.mask_bits(on & _over_the_air(words)), rejection
+                )
             while shared:
-                listed = table.entries[np.uint64(block * LANES + trailing_zeros(shared))]
-                at, offset = np.uint64(listed & GROUP_MASK), first + (listed >> HALF_WORD & GROUP_MASK)
-                position, last = queues.group_start[at], queues.group_start[at + np.uint64(1)]
-                while position < last:
-                    inside = simd.lane_numbers() < np.int32(last - position)
-                    word = simd.where(inside, simd.load(table.words, offset), 0)
+                group, offset = entry_at(table, block * LANES + trailing_zeros(shared))
+                position, last = queues.group_start[group], queues.group_start[group + 1]
+                while True:
+                    words = simd.where(simd.lane_numbers() < last - position, simd.load(gains, offset), 0)
                     other_draw = other_draw + LANES & _POOL - 1
-                    power = _faded(word, pool, other_draw) * simd.load(air.later_watts, position)
+                    power = _faded(words, pool, other_draw) * simd.load(air.later_watts, position)
                     terms += power
                     if rejects:
                         simd.store(rejection.lanes, 0, power)
-                        over_the_air = simd.mask_bits((word & LAW_MASK) != NO_FADING)
                         _add_later_sources(
-                            queues, position, over_the_air & simd.mask_bits(power > 0), rejection
+                            queues, position, simd.mask_bits((power > 0) & _over_the_air(words)), rejection
                         )
                     position, offset = position + LANES, offset + LANES
+                    if position >= last:
+                        break
                 shared &= shared - 1
-            unmet -= _BITS_SET[np.uint64(on & 255)] + _BITS_SET[np.uint64(on >> 8)]
             if unmet <= 0 or block + 1 == end:
                 break
             block, draw = block + 1, draw + LANES
@@ -180,25 +174,28 @@ def receive(
 
 
 @vector
-def _first_grants(table: InterferenceTable, air: OnAir, block: int, first: int) -> tuple[Any, Any]:
+def _first_grants(table: InterferenceTable, block: int, gains: Words, air: OnAir) -> tuple[Ints, Floats]:
     """The words and the watts of a block's groups. Lane by lane, no offset has to leave a vector."""
-    words, watts = simd.repeat(0), simd.repeat(np.float32(0))
+    words, watts = simd.repeat(0), simd.repeat(0.0)
     for lane in range(LANES):
-        entry = np.uint32(table.entries[np.uint64(block * LANES + lane)])
-        group = np.uint64(entry & GROUP_MASK)
-        at = np.uint64(first + (entry >> HALF_WORD) + air.place[group])
-        words, watts = (
-            simd.with_lane(words, lane, table.words[at]),
-            simd.with_lane(watts, lane, air.watts[group]),
-        )
+        group, offset = entry_at(table, block * LANES + lane)
+        words = simd.with_lane(words, lane, gains[np.uint32(offset + air.place[group])])
+        watts = simd.with_lane(watts, lane, air.watts[group])
     return words, watts
 
 
 @vector
-def _faded(words: Any, pool: Singles, draw: np.int64) -> Any:
-    """A vector of listed gains, each times a fade of its own law."""
-    fade, (laws, width) = simd.repeat(np.float32(1)), pool.shape
-    for law in range(NO_FADING + 1, laws):
+def _over_the_air(words: Ints) -> Mask:
+    return (words & LAW_MASK) != NO_FADING
+
+
+@vector
+def _faded(words: Ints, pool: Singles, draw: np.int64) -> Floats:
+    """A vector of listed gains, each times a fade of its own law. Most networks have one law."""
+    (laws, width), law = pool.shape, NO_FADING + 1
+    fade = simd.where((words & LAW_MASK) == law, simd.load(pool, law * width + draw), 1)
+    while law + 1 < laws:
+        law += 1
         fade = simd.where((words & LAW_MASK) == law, simd.load(pool, law * width + draw), fade)
     return simd.from_bits(words & ~LAW_MASK) * fade
 
@@ -219,7 +216,7 @@ def _add_first_sources(
     queues = table.gains.queues
     while lanes:
         lane = trailing_zeros(lanes)
-        group = np.uint64(table.entries[np.uint64(entry + lane)] & GROUP_MASK)
+        group = entry_at(table, entry + lane)[0]
         other = queues.members[np.uint64(queues.group_start[group] + air.place[group])]
         add_source(rejection, queues.transmitter[np.uint64(other)], rejection.lanes[lane])
         lanes &= lanes - 1

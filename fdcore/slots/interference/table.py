@@ -23,26 +23,28 @@ from fdcore.slots.queues import QueueIndex
 
 LISTED = 256  # groups in a row at most; weaker ones count by their mean
 LAW_MASK = 0b11111  # the lowest bits of a listed gain name its fading law, which moves it by under 4e-6
-HALF_WORD = 16
-GROUP_MASK = (1 << HALF_WORD) - 1
+_LARGEST_OFFSET = np.iinfo(np.uint16).max
 _RANGE = 1e25  # of listed gains about their unit: sums of powers stay finite and normal in single precision
 _RANKS = 256  # quarter octaves below the strongest interferer, by which a row is sorted
 
 FIRST_BLOCK, END_BLOCK, FIRST_GAIN, OWN_LAW = range(4)
+GROUP, OFFSET = range(2)
+
+Entries = NDArray[np.uint16]
 
 
 class InterferenceTable(Struct):
     """A row has the blocks from FIRST_BLOCK to END_BLOCK, each of LANES entries.
 
-    An entry holds a group in its low half and an offset in its high half. The gain from that group's k-th
-    queue is `unit·words[FIRST_GAIN + offset + k]`, and offset 0 holds a zero.
+    An entry is a GROUP and then an OFFSET. The gain from that group's k-th queue is
+    `unit·words[FIRST_GAIN + offset + k]`, and offset 0 holds a zero.
     """
 
     gains: Gains
     unit: float
     wanted: FloatArray  # [queue]: G(queue, queue)
     rows: Annotated[IntArray, Shape(2)]
-    entries: Words
+    entries: Entries
     words: Words  # the bits of single-precision gains, each with its law
     positions: Annotated[NDArray[np.uint8], Shape(2)]  # [queue, group mod LISTED]: its entry, perhaps
     # Transmitters are of a class: the tiers, then each operator's users.
@@ -157,12 +159,12 @@ def _wanted_gains(gains: Gains) -> tuple[FloatArray, IntArray]:
 @kernel
 def _list_rows(
     gains: Gains, received: _Received, served: BoolArray, beyond: FloatArray, unit: float
-) -> tuple[IntArray, Words, Words, NDArray[np.uint8], Singles]:
+) -> tuple[IntArray, Entries, Words, NDArray[np.uint8], Singles]:
     """`beyond` is [queue, class]: the watts that come from out of reach."""
     queues, count = gains.queues, len(served)
     most_blocks = count * (min(LISTED, len(received.mean)) // LANES + 1)
     rows, positions = np.zeros((count, 4), np.int64), np.zeros((count, LISTED), np.uint8)
-    entries = np.empty(most_blocks * LANES, np.int32)
+    entries = np.empty(2 * most_blocks * LANES, np.uint16)
     rest = np.empty((most_blocks, beyond.shape[1]), np.float32)
     words, blocks, filled = np.empty(0, np.int32), 0, 0
     for queue in range(count):
@@ -175,7 +177,7 @@ def _list_rows(
             for word in range(filled):
                 longer[word] = words[word]
             words = longer
-        listed, size = _list(ranked, queues, received, unit, entries[blocks * LANES :], words[filled:])
+        listed, size = _list(ranked, queues, received, unit, entries[2 * blocks * LANES :], words[filled:])
         for entry in range(listed - 1, -1, -1):
             positions[queue, ranked[entry] % LISTED] = entry
         rows[queue, FIRST_BLOCK], rows[queue, FIRST_GAIN] = blocks, filled
@@ -186,7 +188,7 @@ def _list_rows(
             received.mean[group] = 0.0
             for position in range(queues.group_start[group], queues.group_start[group + 1]):
                 received.gain[position] = 0.0
-    return rows, entries[: blocks * LANES], words[:filled], positions, rest[:blocks]
+    return rows, entries[: 2 * blocks * LANES], words[:filled], positions, rest[:blocks]
 
 
 @stage
@@ -268,15 +270,15 @@ def _rank(strongest: int, power: float) -> int:
 
 @stage
 def _list(
-    ranked: IntArray, queues: QueueIndex, received: _Received, unit: float, entries: Words, words: Words
+    ranked: IntArray, queues: QueueIndex, received: _Received, unit: float, entries: Entries, words: Words
 ) -> tuple[int, int]:
     """Write a row's entries and words, and return how many there are of each."""
     words[0] = 0
     listed, size, per_unit = 0, 1, 1 / unit
     for group in ranked[:LISTED]:
-        if size >> HALF_WORD:
+        if size > _LARGEST_OFFSET:
             break
-        entries[listed] = size << HALF_WORD | group
+        entries[2 * listed + GROUP], entries[2 * listed + OFFSET] = group, size
         for position in range(queues.group_start[group], queues.group_start[group + 1]):
             gain = min(max(received.gain[position] * per_unit, 1 / _RANGE), _RANGE)
             word = np.float32(gain).view(np.int32) & ~LAW_MASK | received.law[position]
@@ -284,7 +286,7 @@ def _list(
             size += 1
         listed += 1
     for entry in range(listed, max(-(-listed // LANES), 1) * LANES):
-        entries[entry] = 2 * queues.cells  # the group that never transmits
+        entries[2 * entry + GROUP], entries[2 * entry + OFFSET] = 2 * queues.cells, 0  # it never transmits
     return listed, size
 
 
@@ -304,6 +306,13 @@ def _sum_the_rest(
 
 
 @vector
+def entry_at(table: InterferenceTable, entry: int) -> tuple[int, int]:
+    """Its group and its offset."""
+    group, offset = table.entries[np.uint64(2 * entry + GROUP)], table.entries[np.uint64(2 * entry + OFFSET)]
+    return int(np.int64(group)), int(np.int64(offset))
+
+
+@vector
 def as_gain(word: int) -> float:
     return float(np.int32(word & ~LAW_MASK).view(np.float32))
 
@@ -317,12 +326,8 @@ def look_up_gain(table: InterferenceTable, queue: int, other: int) -> float:
     group = queues.group[np.uint64(other)]
     if table.rows[row, END_BLOCK]:
         position = table.rows[row, FIRST_BLOCK] * LANES + table.positions[row, group & LISTED - 1]
-        entry = table.entries[np.uint64(position)]
-        if entry & GROUP_MASK == group and group < 2 * queues.cells:
-            at = (
-                table.rows[row, FIRST_GAIN]
-                + (entry >> HALF_WORD & GROUP_MASK)
-                + queues.place[np.uint64(other)]
-            )
+        listed, offset = entry_at(table, position)
+        if listed == group and group < 2 * queues.cells:
+            at = table.rows[row, FIRST_GAIN] + offset + queues.place[np.uint64(other)]
             return table.unit * as_gain(table.words[np.uint64(at)])
     return gain_between(table.gains, queue, other)
