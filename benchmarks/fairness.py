@@ -24,13 +24,19 @@ HYBRID = {
     "users": {"density": 500, "power": 0.2, "power_control": {"target": "-60 dBm", "compensation": 0.8}},
     "self_interference": {"user": 1e-11, "bs": 1e-11},
 }
+UMA = named_case("UMa, 6 GHz")["network"]
 NETWORKS = {
     "the paper's network": POISSON,
     "hybrid, with power control": HYBRID,
+    "1,000 users a cell": {
+        "tiers": {"bs": {"density": 5, "power": 40}},
+        "users": {"density": 5000, "power": 0.2},
+    },
     "shadowed, at α = 3": paper_block(path_loss_exponent=3, shadowing=8, association="rsrp"),
     "steered arrays, TDD uplink": named_case("steered arrays, TDD uplink")["network"],
     "fixed beams, leaky sectors": named_case("fixed beams, leaky sectors")["network"],
-    "UMa, 6 GHz": named_case("UMa, 6 GHz")["network"],
+    "UMa, 6 GHz": UMA,
+    "the same with 1,000 users a cell": UMA | {"users": UMA["users"] | {"density": 14_000}},
     "nearly every setting": rayleigh_deployment(),
 }
 

@@ -40,7 +40,9 @@ class Histogram(NamedTuple):
 
     @classmethod
     def from_zero(cls, edges: FloatArray, below: FloatArray, ci95: FloatArray) -> "Histogram":
-        return cls(np.append(0.0, edges), np.append(0.0, np.minimum(below, 1)), np.append(0.0, ci95))
+        """An estimate of `below` may dip, or leave the range of a share, within its interval."""
+        below = np.minimum(np.maximum.accumulate(np.append(0.0, below)), 1)
+        return cls(np.append(0.0, edges), below, np.append(0.0, ci95))
 
     def above(self, rates: FloatArray) -> list[Estimate]:
         below, ci95 = (np.interp(rates, self.rates, values) for values in (self.below, self.ci95))

@@ -4,6 +4,7 @@ The shared rate is ln(1 + SINR) over the number of users of the cell. A user's r
 exceeding a threshold, over fading alone, and the meta distribution is the law of that chance.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,13 +16,11 @@ from fdcore.estimation.tally import GROUPS, Tally, sample_rates
 from fdcore.kernels.jit import kernel
 from fdcore.network import LINKS, FloatArray, Link
 
-# Cells with more users than this are counted up to it, and the counts scaled. The mean shared rate stays
-# exact, and its logarithm gains a variance of 1/256, which moves a coverage by under 0.001.
-COUNTED_LOAD = 256
+COUNTED_LOAD = 56  # users a cell; where there are more, a drop counts only a share of them
 
 # Interpolating across a bin of 2 to 3% errs by about 10⁻⁵ in a share.
 _LEAST, _BITS = 2.0**-48, 5
-_EDGES = rate_edges(_LEAST, _BITS)
+SHARED_EDGES = rate_edges(_LEAST, _BITS)
 
 
 class FairnessSums(NamedTuple):
@@ -45,7 +44,7 @@ class Fairness:
 
     def empty_sums(self, variants: int) -> FairnessSums:
         pairs = len(self.thresholds) * len(self.reliabilities)
-        shapes = (GROUPS, 2 * self.shared), (SUMS, len(_EDGES) * self.shared), (SUMS, pairs)
+        shapes = (GROUPS, 2 * self.shared), (SUMS, len(SHARED_EDGES) * self.shared), (SUMS, pairs)
         return FairnessSums(*(np.zeros((variants, 2, *shape)) for shape in shapes))
 
     def _sums(self, tally: Tally, link: Link) -> FairnessSums:
@@ -58,7 +57,7 @@ class Fairness:
         return grouped_ratio(*self._sums(tally, link).means.T)
 
     def shared_histogram(self, tally: Tally, link: Link) -> Histogram:
-        return Histogram.from_zero(_EDGES, *tally.user_shares(self._sums(tally, link).below))
+        return Histogram.from_zero(SHARED_EDGES, *tally.user_shares(self._sums(tally, link).below))
 
     def meta_distribution(self, tally: Tally, link: Link) -> FloatArray:
         """[share or half-width, threshold, reliability]."""
@@ -74,18 +73,33 @@ def tally_shared(
     denominator: FloatArray,
     weight: FloatArray,
     users: FloatArray,
+    counted: FloatArray,
 ) -> None:
-    """Add one drop `at` its variant, link and number. `users` are those of each sample's cell, itself too."""
+    """Add one drop `at` its variant, link and number.
+
+    A sample's `users` are itself and that `counted` share of its cell's others. Scaling them keeps the mean,
+    but spreads the rates. Spreading them as much again shows what that does to their distribution, which is
+    then taken off: see "The shared rate" in docs/analysis.md.
+    """
     variant, link, drop = at
     rate, total, total_weight = sample_rates(signal, denominator), 0.0, 0.0
+    is_partial = False
     for i in range(len(rate)):
-        rate[i] /= users[i]
+        is_partial |= counted[i] < 1
+        rate[i] = rate[i] * counted[i] / users[i]
         total += weight[i] * rate[i]
         total_weight += weight[i]
     sums.means[variant, link, drop % GROUPS, 0] += total
     sums.means[variant, link, drop % GROUPS, 1] += total_weight
     below = np.empty(sums.below.shape[3])
     count_below(rate, weight, _LEAST, _BITS, below)
+    if is_partial:
+        for i in range(len(rate)):
+            rate[i] *= 1 + (1 - 2 * (i & 1)) * math.sqrt((1 - counted[i]) / users[i])
+        spread = np.empty(len(below))
+        count_below(rate, weight, _LEAST, _BITS, spread)
+        for edge in range(len(below)):
+            below[edge] += below[edge] - spread[edge]
     add_drop(sums.below[variant, link], below, np.full(len(below), total_weight))
 
 

@@ -6,10 +6,11 @@ from fdcore.network.channel import Channel, LogNormal
 from fdcore.network.checks import SettingError
 from fdcore.network.fading import FADING_LAWS, RAYLEIGH, Fading, Nakagami, NoFading, Rician
 from fdcore.network.layout import Area, Grid, HardCore, Hexagonal, Layout, Poisson, Sites
-from fdcore.network.model import Network, Receivers, Subband, Tier, TierSelfInterference
+from fdcore.network.model import Network, Receivers, Subband
 from fdcore.network.named_laws import NAMED_LAWS
 from fdcore.network.neighbour import Leakage, Neighbour
 from fdcore.network.propagation import Breakpoint, Ends, Law, PowerLaw, Propagation, TierPropagation
+from fdcore.network.tier import Tier, TierSelfInterference
 from fdcore.network.types import (
     DL,
     LINKS,

@@ -8,7 +8,7 @@ import numpy as np
 
 from fdcore.network.antenna import Antenna
 from fdcore.network.layout import Sites
-from fdcore.network.model import Tier
+from fdcore.network.tier import Tier
 from fdcore.network.types import BoolArray, FloatArray, IntArray
 
 

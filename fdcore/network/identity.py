@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 from fdcore.network.association_rules import Association, LinkRule
 from fdcore.network.channel import Channel, LogNormal
 from fdcore.network.memo import depends_on, independent_of, other_fields
-from fdcore.network.model import RULE_FIELDS, VARIANT_FIELDS, Network, Tier
+from fdcore.network.model import RULE_FIELDS, VARIANT_FIELDS, Network
 from fdcore.network.support import Support, unsupported
+from fdcore.network.tier import Tier
 
 T = TypeVar("T")
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from fdcore.estimation.fairness import COUNTED_LOAD
 from fdcore.network import BeyondLimitsError, Network
 from fdcore.network.cell_table import cell_density
 from fdcore.radio.laws import image_tables
@@ -15,6 +14,7 @@ _MAX_SECONDS = 30.0  # for one drop
 # Measured on one core: a drop's fixed part, a user's, and a pair of a user and a cell.
 _DROP_SECONDS, _USER_SECONDS, _PAIR_SECONDS = 3e-4, 8e-8, 6e-9
 _USERS_TO_FILL = 60  # a cell; by then none is void, as a rule, and no more are placed
+_USERS_TO_COUNT = 120  # likewise, for the shared rate
 
 
 def drop_cost(network: Network, shared: bool = False) -> tuple[float, float]:
@@ -48,6 +48,6 @@ def drop_cost(network: Network, shared: bool = False) -> tuple[float, float]:
             f"one drop of this network may take {longest:.3g} s, and the limit is {_MAX_SECONDS:g} s. "
             "Set a shorter `max_distance`, or use fewer users: sixty a cell already leave hardly a cell void"
         )
-    placed = min(users, (COUNTED_LOAD if shared else _USERS_TO_FILL) * sum(cells)) * window.area
+    placed = min(users, (_USERS_TO_COUNT if shared else _USERS_TO_FILL) * sum(cells)) * window.area
     windows = windows_a_drop(network, window)
     return windows * float(_DROP_SECONDS + measuring + a_user * placed), windows * float(downlink + uplink)

@@ -8,6 +8,7 @@ from fdcore.kernels.jit import kernel
 from fdcore.network import FloatArray
 from fdcore.snapshot.impairments import Impairments, denominators, noise_and_leakage
 from fdcore.snapshot.measurement import (
+    COUNTED,
     FAR_CELLS,
     FAR_USERS,
     FROM_USERS,
@@ -33,12 +34,13 @@ def tally_fairness(
         values, weight = measured.values, measured.values[WEIGHT]
         if sums.means.size:
             for variant, own in enumerate(denominators(measured, impairments, link)):
-                tally_shared(sums, (variant, link, number), values[SIGNAL], own, weight, values[SHARING])
+                at = variant, link, number
+                tally_shared(sums, at, values[SIGNAL], own, weight, values[SHARING], values[COUNTED])
         if not sums.reliable.size:
             continue
         odds = even_odds(values[MEAN_SIGNAL], thresholds, len(fractions))
-        for at, products in enumerate(values[FROM_USERS + len(fractions) :]):
-            row, threshold = divmod(at, len(thresholds))
+        for entry, products in enumerate(values[FROM_USERS + len(fractions) :]):
+            row, threshold = divmod(entry, len(thresholds))
             for user, product in enumerate(products):
                 odds.product[row, np.uint64(user * len(thresholds) + threshold)] = product
         for variant, row in enumerate(impairments.row):

@@ -20,7 +20,7 @@ from fdcore.radio.nodes import Int32Array, Nodes
 from fdcore.radio.users import place_at, place_typical_users, sample_weight
 from fdcore.radio.window import choose_window, windows_a_drop
 from fdcore.snapshot.downlink import Interference, downlink_interference, no_interference
-from fdcore.snapshot.transmitters import Wanted, choose_transmitters
+from fdcore.snapshot.transmitters import Sharing, Wanted, choose_transmitters
 from fdcore.snapshot.uplink import uplink_interference
 
 NOBODY = np.empty((0, 4))
@@ -29,9 +29,10 @@ _ROOT_THREE = math.sqrt(3)
 _JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # the golden section of the period, as in NumPy's `jumped`
 
 # The rows of `Measured.values`. Powers are in watts times the laws' unit, but for the two that leak.
-WEIGHT, TIER, SHARING = range(3)  # the last two are of the serving cell; SHARING counts the typical user too
-SIGNAL, MEAN_SIGNAL, GAIN = range(3, 6)  # GAIN is coupling gain × shadowing, and MEAN_SIGNAL has no fading
-OWN_POWER, CO_SITE_POWER, FAR_CELLS, FAR_USERS, FROM_CELLS, FROM_USERS = range(6, 12)
+WEIGHT, TIER = range(2)  # of the serving cell
+SHARING, COUNTED = range(2, 4)  # its counted users with the typical one; the share of users that were counted
+SIGNAL, MEAN_SIGNAL, GAIN = range(4, 7)  # GAIN is coupling gain × shadowing, and MEAN_SIGNAL has no fading
+OWN_POWER, CO_SITE_POWER, FAR_CELLS, FAR_USERS, FROM_CELLS, FROM_USERS = range(7, 13)
 
 
 class Measured(NamedTuple):
@@ -52,7 +53,7 @@ class Snapshot(NamedTuple):
 def _serve(
     model: Model,
     cells: DropCells,
-    sharing: FloatArray,
+    sharing: Sharing,
     link: int,
     users: Nodes,
     source: IntArray,
@@ -64,7 +65,8 @@ def _serve(
     values, serving, fades = measured.values, measured.serving, 1 << FADING_BITS
     for user in range(users.total):
         serving[0, user], serving[1, user] = serving_cells.cell[0, user], serving_cells.cell[1, user]
-        cell, site, tier, values[SHARING, user] = serving[link, user], -1, 0, 1.0
+        cell, site, tier = serving[link, user], -1, 0
+        values[SHARING, user], values[COUNTED, user] = 1.0, sharing.counted
         if cell >= 0:
             site, tier, values[GAIN, user] = (
                 cells.site[cell],
@@ -80,7 +82,7 @@ def _serve(
                 entry += int((start + user * _ROOT_THREE) * fades) % fades - entry % fades
             values[SIGNAL, user] = values[GAIN, user] * model.laws.fading[entry] * power
             values[MEAN_SIGNAL, user] = values[GAIN, user] * power
-            values[TIER, user], values[SHARING, user] = tier, sharing[link, cell]
+            values[TIER, user], values[SHARING, user] = tier, sharing.users[link, cell]
         if serving_cells.allowed[user]:
             drawn, ground = source[users.origin[user]], serving_cells.ground[link, user]
             values[WEIGHT, user] = sample_weight(model.placement, link, drawn, site, tier, ground)

@@ -24,6 +24,9 @@ from fdcore.radio.users import place_users, settle
 
 # Independent picks of the uplink users. A typical user meets one, so a drop averages over them.
 SCHEDULES = 4
+# Counting goes on until the smallest cell has so many users, or the average one has the second number.
+# Stopping at a cell's first user would lower a mean shared rate by up to 2.5%, and this leaves under 0.2%.
+_COUNTED_IN_EACH, _MOST_COUNTED = 12, 256
 
 
 class Wanted(NamedTuple):
@@ -47,6 +50,11 @@ class Picks(NamedTuple):
     power: FloatArray
 
 
+class Sharing(NamedTuple):
+    users: FloatArray  # [link, cell]: its counted users, with the typical one
+    counted: float  # the share of all users that were counted
+
+
 class Transmitters(NamedTuple):
     non_void: BoolArray  # [link, cell]
     power_if_busy: Float32Array  # [cell]: the watts that it radiates if it has a downlink user
@@ -59,7 +67,7 @@ class Transmitters(NamedTuple):
     user_mark: Float32Array  # a user transmits when this is below ν
     far_from_cells: FloatArray  # [kind of receiver]: the mean from beyond reach, before its wall and beam
     far_from_users: FloatArray  # at ν = 1
-    sharing: FloatArray  # [link, cell]: its users with the typical one, if they were counted
+    sharing: Sharing
 
 
 @stage
@@ -86,15 +94,16 @@ def _take_turns(picks: Picks, users: Nodes, served_by: Serving, earliest: int, s
 
 
 @stage
-def _count(sharing: FloatArray, users: Nodes, served_by: Serving) -> int:
-    """Add a round's users to their cells; returns how many have one."""
-    served = 0
+def _count(sharing: FloatArray, users: Nodes, served_by: Serving) -> bool:
+    """Add a round's users to their cells; returns whether those need more."""
     for user in range(users.total):
         if served_by.cell[0, user] >= 0 and served_by.allowed[user]:
-            served += 1
             for link in range(2):
                 sharing[link, served_by.cell[link, user]] += 1
-    return served
+    count, total, least = sharing.shape[1], 0.0, math.inf
+    for cell in range(count):
+        total, least = total + sharing[0, cell] - 1, min(least, sharing[0, cell] - 1, sharing[1, cell] - 1)
+    return bool(total < count * (COUNTED_LOAD if least >= _COUNTED_IN_EACH else _MOST_COUNTED))
 
 
 @step
@@ -111,19 +120,16 @@ def choose_transmitters(model: Model, cells: DropCells, wanted: Wanted, stream: 
         key=np.empty(count * SCHEDULES, np.int32),
     )
     untaken, rounds, sharing = picks.turn.size, model.placement.rounds, np.ones((2, count))
-    uncounted, placed = COUNTED_LOAD * count * wanted.counts_users, 0
+    counting, placed = wanted.counts_users, 0
     for number in range(rounds):
-        if untaken or uncounted > 0:
+        if untaken or counting:
             users, _ = place_users(model.placement, model.window, cells.sites, 1 / rounds, stream)
             served_by, placed = associate(model, cells, users), number + 1
             if untaken:
                 untaken -= _take_turns(picks, users, served_by, number, stream)
             if wanted.counts_users:
-                uncounted -= _count(sharing, users, served_by)
-    for link in range(2 if placed and wanted.counts_users else 0):
-        for cell in range(count):
-            sharing[link, cell] *= rounds / placed
-    return _on_the_air(model, cells, picks, wanted.tier_fractions, sharing, marks)
+                counting = _count(sharing, users, served_by)
+    return _on_the_air(model, cells, picks, wanted.tier_fractions, Sharing(sharing, placed / rounds), marks)
 
 
 @kernel
@@ -132,7 +138,7 @@ def _on_the_air(
     cells: DropCells,
     picks: Picks,
     tier_fractions: FloatArray,
-    sharing: FloatArray,
+    sharing: Sharing,
     stream: Stream,
 ) -> Transmitters:
     count, kinds, scheduled = len(cells.site), len(model.far), 0

@@ -1,8 +1,5 @@
 """Networks that the analytic tests share."""
 
-import json
-from pathlib import Path
-
 from hypothesis import strategies as st
 
 from fdcore.network import (
@@ -21,10 +18,6 @@ from fdcore.network import (
 )
 
 PAPER_EPSILON = Receivers(user=1e-8, bs=1e-5)
-
-
-def reference(name):
-    return json.loads((Path(__file__).parents[1] / "reference" / f"{name}.json").read_text())
 
 
 def paper(small=50, users=500, **settings):

@@ -22,7 +22,8 @@ from fdcore.network import (
     Receivers,
     Rician,
 )
-from tests.paper.networks import PAPER_EPSILON, any_network, fully_loaded, mixed, paper, reference
+from tests.cases import reference
+from tests.paper.networks import PAPER_EPSILON, any_network, fully_loaded, mixed, paper
 
 
 @pytest.mark.parametrize("case", reference("bound"))

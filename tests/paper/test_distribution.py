@@ -9,7 +9,8 @@ from scipy.special import hyp2f1
 from fdcore import analytic
 from fdcore.config import build_network
 from fdcore.network import LINKS, Channel, LogNormal, Nakagami, NoFading, Receivers, Rician
-from tests.paper.networks import PAPER_EPSILON, any_network, fully_loaded, mixed, paper, reference
+from tests.cases import reference
+from tests.paper.networks import PAPER_EPSILON, any_network, fully_loaded, mixed, paper
 
 METHODS = ["bound", "refined"]
 THRESHOLDS = np.geomspace(1e-6, 1e6, 37)

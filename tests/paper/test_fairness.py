@@ -8,13 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import hyp2f1
+from scipy.stats import norm, poisson, sem
 
 from fdcore import analytic, build_network, montecarlo
 from fdcore.estimation.batches import Goal
-from fdcore.estimation.fairness import Fairness
+from fdcore.estimation.fairness import COUNTED_LOAD, SHARED_EDGES, Fairness, tally_shared
 from fdcore.estimation.tally import Tally
 from fdcore.network import LINKS, SettingError
 from fdcore.network.identity import canonical
+from fdcore.snapshot.measurement import COUNTED, SHARING, WEIGHT, prepared, simulate
 from tests.cases import errors_apart, full_tier, hybrid_block, paper, rayleigh_deployment, reference
 
 THRESHOLDS = (0.1, 1.0, 10.0)
@@ -69,6 +71,35 @@ def test_equal_cells_share_their_rate_among_a_poisson_number_of_users(load):
     for link in LINKS:  # with no interference, the rate does not depend on n
         share, rate = -math.expm1(-load) / load, tally.rates[link]
         assert errors_apart(SOME.shared_mean(tally, link), share * rate.mean) < 4
+
+
+@pytest.mark.parametrize("load", [100, 3000])
+def test_counting_some_users_gives_the_distribution_of_counting_all(load):
+    """Log-normal rates, for which scaled counts alone would miss by 0.005 or more. Nothing is random."""
+    others, width, asked = np.arange(150), 0.5, np.geomspace(0.5, 2, 9)
+    rates = np.exp(width * norm.ppf((np.arange(4000) + 0.5) / 4000))
+    rate, count = (grid.ravel() for grid in np.meshgrid(np.repeat(rates, 2), others))
+    sums, weight = Fairness(shared=True).empty_sums(1), poisson.pmf(count, COUNTED_LOAD)
+    counted = np.full(rate.size, COUNTED_LOAD / load)
+    tally_shared(sums, (0, 0, 0), np.expm1(rate), np.ones(rate.size), weight, 1.0 + count, counted)
+    found = np.interp(asked / load, SHARED_EDGES, sums.below[0, 0, 0] / sums.below[0, 0, 1])
+    everyone = np.arange(2 * load)
+    exact = norm.cdf(np.log(np.outer(asked / load, 1 + everyone)) / width) @ poisson.pmf(everyone, load)
+    assert found == pytest.approx(exact, abs=1e-3)
+
+
+@pytest.mark.slow
+def test_stopping_the_count_early_leaves_the_users_of_very_unequal_cells_their_share():
+    """Each busy cell has one band to share, so the mean of 1/(1 + n) is the cells over the users."""
+    tiers = {"macro": {"density": 10, "power": 40}, "small": {"density": 40, "power": 0.002}}
+    tiers = {name: own | {"layout": "hexagonal"} for name, own in tiers.items()}
+    block = {"tiers": tiers, "users": {"density": 50_000, "power": 0.1}, "max_distance": 400}
+    network = build_network(block | {"shadowing": 12, "association": "rsrp"})
+    drops = simulate(network, prepared(network), 1, range(1500), np.ones(1), fairness=Fairness(shared=True))
+    values = [drop.links[0].values for drop in drops]
+    assert np.mean([own[COUNTED, 0] for own in values]) < 0.5
+    shares = [np.average(own[COUNTED] / own[SHARING], weights=own[WEIGHT]) for own in values]
+    assert np.mean(shares) == pytest.approx(50 / 50_000, abs=4 * sem(shares))
 
 
 @pytest.mark.slow

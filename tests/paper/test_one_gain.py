@@ -10,7 +10,8 @@ from scipy.spatial.distance import cdist
 from fdcore import analytic
 from fdcore.config import build_network
 from fdcore.network import LINKS, RAYLEIGH, Channel, LogNormal, Nakagami, Network, NoFading, Tier, Users
-from tests.paper.networks import fully_loaded, paper, reference
+from tests.cases import reference
+from tests.paper.networks import fully_loaded, paper
 
 BY_SHADOWING = [case for case in reference("deployments") if "association by shadowing" in case["name"]]
 

@@ -14,7 +14,8 @@ from fdcore import analytic
 from fdcore.config import build_network
 from fdcore.network import LINKS, Association, LinkRule, Receivers
 from fdcore.paper.analysis.refinement.tessellation import Tessellation
-from tests.paper.networks import PAPER_EPSILON, any_network, fully_loaded, paper, reference
+from tests.cases import reference
+from tests.paper.networks import PAPER_EPSILON, any_network, fully_loaded, paper
 
 SIMULATED = [
     case

@@ -24,7 +24,8 @@ class PoissonDrop(NamedTuple):
     users: Transmitters  # the scheduled uplink users
     user_numbers: IntArray  # [scheduled user]: its number in the pools when it picked its BSs
     power_if_picked: FloatArray  # [station]: the watts that a void BS radiates once the typical user picks it
-    sharing: FloatArray  # [link, station]: its users with the typical one, if the window counts them
+    sharing: FloatArray  # [link, station]: its counted users with the typical one
+    counted: float  # the share of all users that were counted
 
 
 @kernel
@@ -41,8 +42,8 @@ def physical_drop(window: Window, radio: Radio, cells: Stations, pools: Pools, s
     non_void, densities = _non_void(window, cells, occupancy)
     stations, power_if_picked = _radiating(radio, cells, non_void, densities[DOWNLINK], stream)
     users, numbers = _scheduled(radio, cells, occupancy, non_void, densities[UPLINK], stream)
-    both = stations, stations
-    return PoissonDrop(cells, pools, non_void, both, users, numbers, power_if_picked, occupancy.sharing)
+    both, shared = (stations, stations), (occupancy.sharing, occupancy.counted)
+    return PoissonDrop(cells, pools, non_void, both, users, numbers, power_if_picked, *shared)
 
 
 @step

@@ -50,7 +50,8 @@ def simulate_fair_drop(
         for variant in range(len(tallies) if sums.means.size else 0):
             denominator = denominators(own.interference, own.own_power, variants, variant, link)
             users = _taken(drop.sharing[link], own.serving[link])
-            tally_shared(sums, (variant, link, number), own.signal, denominator, own.weight, users)
+            counted = np.full(len(users), drop.counted)
+            tally_shared(sums, (variant, link, number), own.signal, denominator, own.weight, users, counted)
         if sums.reliable.size:
             _tally_reliable(sums, variants, levels, unfaded, drop, typical[link], link, fork(measuring))
 

@@ -43,7 +43,7 @@ def idealized_drop(
     users = _transmitters(radio, points, kind, no_cell, scheduled, stream)
     no_numbers = np.empty(0, np.int64)  # these users picked no BS
     both, uncounted = (downlink, uplink), np.ones((2, 0))
-    return PoissonDrop(cells, pools, non_void, both, users, no_numbers, np.zeros(count), uncounted)
+    return PoissonDrop(cells, pools, non_void, both, users, no_numbers, np.zeros(count), uncounted, 0.0)
 
 
 @kernel

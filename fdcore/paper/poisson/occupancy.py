@@ -27,7 +27,8 @@ class Occupancy(NamedTuple):
     x: FloatArray  # [station]: where its first uplink user is
     y: FloatArray
     number: IntArray  # [station]: that user's number in the pools of gains
-    sharing: FloatArray  # [link, station]: its users and one more, if they were counted
+    sharing: FloatArray  # [link, station]: its counted users and one more
+    counted: float  # their share of all users
 
 
 @kernel
@@ -76,7 +77,4 @@ def occupy(cells: Stations, users_a_tile: float, stream: Stream, counted: float)
                             number[station] = first + user
         now += span
         counted_until = now if counting else counted_until
-    for link in range(2 if counted_until else 0):
-        for station in range(stations):
-            sharing[link, station] *= users_a_tile / counted_until
-    return Occupancy(arrival, first_x, first_y, number, sharing)
+    return Occupancy(arrival, first_x, first_y, number, sharing, min(counted_until / users_a_tile, 1.0))
