@@ -25,6 +25,8 @@ for line in sys.stdin:
 def timer_in(folder, source):
     """A function from the arguments of `prepare` to the seconds of its work, with `folder`'s fdcore."""
     command, environment = [sys.executable, "-c", source + _SERVER], os.environ | {"PYTHONPATH": str(folder)}
+    if hasattr(os, "sched_setaffinity"):  # each core drifts by itself, so all turns are on one
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=folder, env=environment, **pipes) as server:
 

@@ -5,16 +5,17 @@
 
 import sys
 import time
+from functools import partial
 
 from benchmarks.release import POISSON
-from benchmarks.suite import verdict
+from benchmarks.suite import in_turns, verdict
 from fdcore.config import build_network
 from fdcore.estimation.fairness import Fairness
 from fdcore.montecarlo import simulate_drops
 from fdcore.network.identity import canonical
 from tests.cases import named_case, paper_block, rayleigh_deployment
 
-ROUNDS, SECONDS, LIMIT = 5, 0.2, 3
+SECONDS, LIMIT = 0.2, 3
 EVERYTHING = Fairness(shared=True, thresholds=(0.1, 1.0, 10.0), reliabilities=(0.3, 0.7, 0.95))
 HYBRID = {
     "tiers": {
@@ -54,8 +55,7 @@ def main() -> bool:
         for options in both:
             seconds_a_drop(network, 1, **options)
         drops = max(round(SECONDS / seconds_a_drop(network, 8)), 8)
-        rounds = [[seconds_a_drop(network, drops, **options) for options in both] for _ in range(ROUNDS)]
-        plain, full = map(min, *rounds)
+        plain, full = in_turns(*(partial(seconds_a_drop, network, drops, **options) for options in both))
         label = f"{name}: {1e3 * full:.2f} ms against {1e3 * plain:.2f} ms"
         passed.append(verdict(label, f"{full / plain:.2f}×", f"≤ {LIMIT}×", full <= LIMIT * plain))
     return all(passed)

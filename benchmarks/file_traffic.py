@@ -4,13 +4,14 @@ Every figure is on 3GPP's urban macro network with steered arrays, and ten users
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from benchmarks import plain_slots
 from benchmarks.earlier import RELEASE, timer_at
 from benchmarks.plain_channel import PlainChannel
-from benchmarks.suite import at_most, least_seconds, peak_megabytes, seconds, verdict
+from benchmarks.suite import at_most, in_turns, peak_megabytes, seconds, typical_seconds, verdict
 from fdcore.network import PerLink
 from fdcore.radio.leakage import band_shares
 from fdcore.slots.file_traffic.simulation import prepare_drop, run_drop
@@ -56,9 +57,10 @@ def against_the_release(frame, release):
     network, traffic = reference_case(1, {"frame": frame})
     framed = prepare_drop(network, 1, 0, SITES)
     traffic, slots = half_utilised(network, framed, traffic), traffic.warmup_slots + traffic.measured_slots
-    request = frame, list(traffic.load), SITES
-    times = [(release(*request), seconds(lambda: run_drop(framed, traffic, [1]))) for _ in range(40)]
-    then, now = np.min(times, axis=0) / slots
+    earlier = partial(release, frame, list(traffic.load), SITES)
+    then, now = (
+        np.array(in_turns(earlier, partial(seconds, lambda: run_drop(framed, traffic, [1])), runs=60)) / slots
+    )
     label = f"round_robin, {frame}: {1e6 * now:.1f} µs a slot, the release {1e6 * then:.1f}"
     return verdict(label, f"{now / then:.2f}×", "at most 1.5×", now / then <= 1.5)
 
@@ -70,7 +72,7 @@ def against_numpy(name, network, traffic, at_half_load=True):
     traffic = half_utilised(network, framed, traffic) if at_half_load else traffic
     channel, slots = PlainChannel(network, framed.drop), traffic.warmup_slots + traffic.measured_slots
     arrivals = rng.poisson(traffic.files_a_slot[channel.link], (slots, len(channel.link)))
-    fast, plain = least_seconds(
+    fast, plain = typical_seconds(
         lambda: run_drop(framed, traffic, [1]),
         lambda: plain_slots.PlainRun(channel, traffic, arrivals, plain_slots.proportional_fair, rng),
     )
@@ -90,7 +92,7 @@ def whole_drop(network, traffic, sites=SITES):
 def growth(network, traffic):
     """The cost of ten times the cells, from the nearest torus."""
     few, many = (prepare_drop(network, 1, 0, sites).queues.cells for sites in (SITES, TEN_TIMES))
-    cheap, dear = least_seconds(*(whole_drop(network, traffic, x) for x in (SITES, TEN_TIMES)), runs=3)
+    cheap, dear = typical_seconds(*(whole_drop(network, traffic, x) for x in (SITES, TEN_TIMES)))
     return (dear / cheap) ** (1 / np.log10(many / few))
 
 
@@ -105,7 +107,7 @@ def with_array(**changes):
 def defences():
     four = {"count": 4, "depth": 20}
     networks = with_array(), with_array(nulls=four), with_array(rejection=four)
-    plain, nulls, rejection, neighbour = least_seconds(
+    plain, nulls, rejection, neighbour = typical_seconds(
         *(
             whole_drop(*reference_case("nulls", network, **REALISTIC, min_sinr_db=-10))
             for network in (*networks, with_array() | {"neighbour": {"frame": "DDDSU"}})
@@ -124,7 +126,7 @@ def coordination(name):
         reference_case(name, {"frame": "B"}, scheduler=scheduler)
         for scheduler in ("proportional_fair", "coordinated")
     )
-    cheap, dear = least_seconds(whole_drop(*fair), whole_drop(*central))
+    cheap, dear = typical_seconds(whole_drop(*fair), whole_drop(*central))
     return [
         (f"coordinated, over proportional_fair, on {name!r}", dear / cheap, 10),
         (f"Ten times the cells, coordinated, on {name!r}", growth(*central), 20),

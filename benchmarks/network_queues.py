@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.plain_channel import PlainChannel
-from benchmarks.suite import least_seconds
+from benchmarks.suite import typical_seconds
 from fdcore import analytic
 from fdcore.network import Network, Receivers, Tier, Users
 from fdcore.paper.policies import POLICIES, Mode
@@ -54,7 +54,7 @@ def exactly(network, count, seed=1):
 
 def _slot_seconds(population, rates, rng):
     framed, traffic = frame_drop(NETWORK, population), Traffic("opportunistic", 0.2, 0.6, 1, 0, 2000)
-    return least_seconds(lambda: run_queues(framed, rates, traffic, rng), runs=3)[0] / traffic.horizon
+    return typical_seconds(lambda: run_queues(framed, rates, traffic, rng), runs=3)[0] / traffic.horizon
 
 
 def main() -> bool:
@@ -69,7 +69,7 @@ def main() -> bool:
 
     dense, traffic = PlainChannel(NETWORK, drops[1000]), Traffic("opportunistic", 0.2, 0.6, 1, 0, 60)
     dense_seconds = (
-        least_seconds(lambda: dense_queues(dense, rates, traffic, rng), runs=3)[0] / traffic.horizon
+        typical_seconds(lambda: dense_queues(dense, rates, traffic, rng), runs=3)[0] / traffic.horizon
     )
     ratio, growth = dense_seconds / seconds[1000], float(np.log10(seconds[2000] / seconds[200]))
     print(f"At 1,000 users: {ratio:.0f} times as fast as dense NumPy (target {SPEED_TARGET})")

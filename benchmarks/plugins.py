@@ -5,11 +5,12 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import fdcore
 from benchmarks.file_traffic import SITES, half_utilised
-from benchmarks.suite import verdict
+from benchmarks.suite import in_turns, verdict
 from benchmarks.waits import one_rule, wall_seconds
 from fdcore.bundle import examples
 from fdcore.plugins import Choice
@@ -18,19 +19,19 @@ from fdcore.plugins.source import freeze
 from fdcore.slots.file_traffic.simulation import FileRun, prepare_drop, run_drop
 from tests.slots.traffic_cases import reference_case
 
-REPEATS = 5
 SEED = [1]
 
 
-def least_seconds(*works):
-    """Of each, in turn, so that a drift of the machine's speed touches all alike. The first turn compiles."""
-    times = [[] for _ in works]
-    for _ in range(REPEATS + 1):
-        for own, work in zip(times, works, strict=True):
-            start = time.perf_counter()
-            spared = work()
-            own.append(time.perf_counter() - start - (spared if isinstance(spared, float) else 0))
-    return [min(own[1:]) for own in times]
+def own_seconds(*works):
+    """Of each, less the seconds that it returns as a user's own. The first run of each compiles."""
+
+    def timed(work):
+        start, spared = time.perf_counter(), work()
+        return time.perf_counter() - start - (spared if isinstance(spared, float) else 0)
+
+    for work in works:
+        work()
+    return in_turns(*(partial(timed, work) for work in works))
 
 
 def as_plugin(name, drop, traffic, folder):
@@ -39,7 +40,7 @@ def as_plugin(name, drop, traffic, folder):
     built_in, own = (
         replace(traffic, scheduler=x) for x in (Choice(name), Choice("mine", (), freeze(folder / "mine.py")))
     )
-    usual, seconds = least_seconds(lambda: run_drop(drop, built_in, SEED), lambda: run_drop(drop, own, SEED))
+    usual, seconds = own_seconds(lambda: run_drop(drop, built_in, SEED), lambda: run_drop(drop, own, SEED))
     return verdict(
         f"{name} as a plug-in, over the built-in",
         f"{seconds / usual:.2f}",
@@ -60,7 +61,7 @@ def stepping(drop, traffic):
             own += time.perf_counter() - start
         return own
 
-    compiled, seconds = least_seconds(lambda: run_drop(drop, traffic, SEED), stepped)
+    compiled, seconds = own_seconds(lambda: run_drop(drop, traffic, SEED), stepped)
     slots = traffic.warmup_slots + traffic.measured_slots
     label = f"a slot stepped from Python, in compiled slots of {1e6 * compiled / slots:.1f} µs"
     return verdict(label, f"{seconds / compiled:.1f}", "at most 5", seconds <= 5 * compiled)

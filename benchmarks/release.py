@@ -1,10 +1,8 @@
 """The rate methods beside those of an earlier commit: `python -m benchmarks.release [COMMIT]`.
 
-A machine's speed can drift by half within seconds. So the two take short turns on one core, and the figure is
-the median of the turns' ratios.
+The two take short turns, and a figure is the median of the turns' ratios.
 """
 
-import os
 import sys
 
 import numpy as np
@@ -13,7 +11,7 @@ from benchmarks.earlier import RELEASE, ROOT, timer_at, timer_in
 from benchmarks.suite import verdict
 from tests.cases import mixed_deployment, named_case
 
-SECONDS, LEAST_TURNS = 5, 15  # of each case
+SECONDS, LEAST_TURNS = 8, 24  # of each case
 ALLOWANCE = 1.03  # a commit against itself stays within this
 POISSON = {
     "tiers": {"macro": {"density": 1, "power": 40}, "small": {"density": 50, "power": 1}},
@@ -58,8 +56,6 @@ def main() -> bool:
     cases |= {name: ("montecarlo", named_case(name)["network"], 0.01) for name in DEPLOYMENTS}
     cases["a law for each link"] = "montecarlo", named_case("a law for each link")["network"], 0.03
     cases["nearly every setting"] = "montecarlo", mixed_deployment(), 0.04
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with timer_at(*sys.argv[1:] or [RELEASE], WORK) as earlier, timer_in(ROOT, WORK) as present:
         return all([compare(name, case, earlier, present) for name, case in cases.items()])  # noqa: C419
 

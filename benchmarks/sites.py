@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.suite import least_seconds, verdict
+from benchmarks.suite import typical_seconds, verdict
 from fdcore.bundle import examples
 from fdcore.config import build_network, load
 from fdcore.montecarlo import simulate_drops
@@ -52,13 +52,13 @@ def drop_seconds(folder, sites):
     block["tiers"]["macro"]["layout"] = {"sites": {"file": str(path), "crs": "local"}}
     network = canonical(build_network(block | {"area": {"radius": extent, "margin": 0}}))
     simulate_drops([network], 1, range(1))  # compiles
-    return least_seconds(lambda: simulate_drops([network], 1, range(4)), runs=3)[0] / 4
+    return typical_seconds(lambda: simulate_drops([network], 1, range(4)), runs=3)[0] / 4
 
 
 def main() -> bool:
     with tempfile.TemporaryDirectory() as name:
         write_national_export(path := Path(name, "cells.csv"))
-        plain, ours = least_seconds(lambda: pd.read_csv(path), lambda: read_sites(SiteFile(path)), runs=3)
+        plain, ours = typical_seconds(lambda: pd.read_csv(path), lambda: read_sites(SiteFile(path)), runs=3)
         command = [sys.executable, "-W", "ignore", "-c", _PEAK, path]
         memory = int(subprocess.check_output(command)) * 1024 / 1e6
         few, many = (drop_seconds(Path(name), sites) for sites in (1000, 10_000))

@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -15,10 +17,19 @@ def seconds(work):
     return time.process_time() - start
 
 
-def least_seconds(*works, runs=5):
-    """Of each. They take turns, so that a drift of the machine's speed touches all alike."""
-    turns = [[seconds(work) for work in works] for _ in range(runs)]
-    return [min(own) for own in zip(*turns, strict=True)]
+def in_turns(*timers, runs=5):
+    """The typical seconds of each timer's work.
+
+    A machine's speed can drift by half within seconds. So they take turns, and each counts by the median of
+    its ratios to the first.
+    """
+    turns = [[timer() for timer in timers] for _ in range(runs)]
+    first = median(turn[0] for turn in turns)
+    return [first * median(turn[number] / turn[0] for turn in turns) for number in range(len(timers))]
+
+
+def typical_seconds(*works, runs=5):
+    return in_turns(*(partial(seconds, work) for work in works), runs=runs)
 
 
 def verdict(label, value, target, holds):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from fdcore.network.antenna import Antenna, Array
@@ -83,6 +83,7 @@ def unsupported(network: Network, support: Support, only: tuple[str, ...] = ()) 
     return list(_unlisted(network, support, (), "", only))
 
 
+@lru_cache(maxsize=16)  # each batch and each step of an analysis asks again
 def require_support(network: Network, support: Support, method: str) -> None:
     for keys in unsupported(network, support):
         methods = {"use montecarlo": DEPLOYMENT_MODEL, "use the task file_traffic": TRAFFIC_MODEL}

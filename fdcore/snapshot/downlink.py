@@ -40,7 +40,7 @@ class Interference(NamedTuple):
 
 @kernel
 def no_interference(signal: FloatArray, wanted: Wanted) -> Interference:
-    """For users whose `signal` without its fading is this."""
+    """For users with this `signal`. If there are thresholds, it must be without its fading."""
     fractions, thresholds = len(wanted.fractions), len(wanted.thresholds)
     reals = np.zeros((5 + fractions + thresholds, len(signal) + LANES), np.float32)
     factor, product = (

@@ -11,8 +11,8 @@ from fdcore.snapshot.measurement import (
     COUNTED,
     FAR_CELLS,
     FAR_USERS,
-    FROM_USERS,
     MEAN_SIGNAL,
+    PRODUCTS,
     SHARING,
     SIGNAL,
     WEIGHT,
@@ -31,20 +31,20 @@ def tally_fairness(
 ) -> None:
     fractions = impairments.fractions
     for link, measured in enumerate(drop.links):
-        values, weight = measured.values, measured.values[WEIGHT]
+        values, details, weight = measured.values, measured.details, measured.values[WEIGHT]
         if sums.means.size:
             for variant, own in enumerate(denominators(measured, impairments, link)):
                 at = variant, link, number
-                tally_shared(sums, at, values[SIGNAL], own, weight, values[SHARING], values[COUNTED])
+                tally_shared(sums, at, values[SIGNAL], own, weight, details[SHARING], details[COUNTED])
         if not sums.reliable.size:
             continue
-        odds = even_odds(values[MEAN_SIGNAL], thresholds, len(fractions))
-        for entry, products in enumerate(values[FROM_USERS + len(fractions) :]):
+        odds = even_odds(details[MEAN_SIGNAL], thresholds, len(fractions))
+        for entry, products in enumerate(details[PRODUCTS:]):
             row, threshold = divmod(entry, len(thresholds))
             for user, product in enumerate(products):
                 odds.product[row, np.uint64(user * len(thresholds) + threshold)] = product
         for variant, row in enumerate(impairments.row):
             steady = noise_and_leakage(values, impairments, variant, link)
             for user in range(len(steady)):
-                steady[user] += values[FAR_CELLS, user] + fractions[row] * values[FAR_USERS, user]
+                steady[user] += details[FAR_CELLS, user] + fractions[row] * details[FAR_USERS, user]
             tally_reliable(sums.reliable[variant, link], chances(odds, row, steady), weight, reliabilities)

@@ -29,16 +29,18 @@ _ROOT_THREE = math.sqrt(3)
 _JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # the golden section of the period, as in NumPy's `jumped`
 
 # The rows of `Measured.values`. Powers are in watts times the laws' unit, but for the two that leak.
-WEIGHT, TIER = range(2)  # of the serving cell
-SHARING, COUNTED = range(2, 4)  # its counted users with the typical one; the share of users that were counted
-SIGNAL, MEAN_SIGNAL, GAIN = range(4, 7)  # GAIN is coupling gain × shadowing, and MEAN_SIGNAL has no fading
-OWN_POWER, CO_SITE_POWER, FAR_CELLS, FAR_USERS, FROM_CELLS, FROM_USERS = range(7, 13)
+WEIGHT, TIER, SIGNAL, GAIN = range(4)  # TIER is the serving cell's, and GAIN is coupling gain × shadowing
+OWN_POWER, CO_SITE_POWER, FROM_CELLS, FROM_USERS = range(4, 8)
+# The rows of `Measured.details`.
+SHARING, COUNTED = range(2)  # the cell's counted users with the typical one; the share that was counted
+MEAN_SIGNAL, FAR_CELLS, FAR_USERS, PRODUCTS = range(2, 6)  # the first has no fading; see `Interference`
 
 
 class Measured(NamedTuple):
     """One link's typical users."""
 
-    values: FloatArray  # [row, user]. Each ν has a row FROM_USERS, and `Interference.product` follows.
+    values: FloatArray  # [row, user]. Each ν has a row FROM_USERS.
+    details: FloatArray  # likewise, for the shared rate and the meta distribution; without those, no rows
     serving: IntArray  # [link, user]
     origin: Int32Array  # which of the given users it is
 
@@ -62,11 +64,10 @@ def _serve(
     measured: Measured,
 ) -> None:
     """A signal's fading, unless association saw it, steps evenly through its law from the uniform `start`."""
-    values, serving, fades = measured.values, measured.serving, 1 << FADING_BITS
+    (values, details, serving, _), fades = measured, 1 << FADING_BITS
     for user in range(users.total):
         serving[0, user], serving[1, user] = serving_cells.cell[0, user], serving_cells.cell[1, user]
-        cell, site, tier = serving[link, user], -1, 0
-        values[SHARING, user], values[COUNTED, user] = 1.0, sharing.counted
+        cell, site, tier, power = serving[link, user], -1, 0, 0.0
         if cell >= 0:
             site, tier, values[GAIN, user] = (
                 cells.site[cell],
@@ -81,24 +82,26 @@ def _serve(
             if not model.keeps_fading:
                 entry += int((start + user * _ROOT_THREE) * fades) % fades - entry % fades
             values[SIGNAL, user] = values[GAIN, user] * model.laws.fading[entry] * power
-            values[MEAN_SIGNAL, user] = values[GAIN, user] * power
-            values[TIER, user], values[SHARING, user] = tier, sharing.users[link, cell]
+            values[TIER, user] = tier
+        if len(details):
+            details[SHARING, user] = sharing.users[link, cell] if cell >= 0 else 1.0
+            details[COUNTED, user], details[MEAN_SIGNAL, user] = sharing.counted, values[GAIN, user] * power
         if serving_cells.allowed[user]:
             drawn, ground = source[users.origin[user]], serving_cells.ground[link, user]
             values[WEIGHT, user] = sample_weight(model.placement, link, drawn, site, tier, ground)
 
 
 @stage
-def _keep(sums: Interference, values: FloatArray) -> None:
+def _keep(sums: Interference, values: FloatArray, details: FloatArray) -> None:
     for user in range(values.shape[1]):
-        values[FAR_CELLS, user], values[FAR_USERS, user] = sums.far_cells[user], sums.far_users[user]
         values[OWN_POWER, user], values[CO_SITE_POWER, user] = sums.own_power[user], sums.co_site_power[user]
         values[FROM_CELLS, user] = sums.from_cells[user]
         for row in range(len(sums.from_users)):
             values[FROM_USERS + row, user] = sums.from_users[row, user]
-    for row in range(len(sums.product)):
-        for user in range(values.shape[1]):
-            values[FROM_USERS + len(sums.from_users) + row, user] = sums.product[row, user]
+    for user in range(values.shape[1] if len(details) else 0):
+        details[FAR_CELLS, user], details[FAR_USERS, user] = sums.far_cells[user], sums.far_users[user]
+        for row in range(len(sums.product)):
+            details[PRODUCTS + row, user] = sums.product[row, user]
 
 
 @kernel
@@ -113,7 +116,8 @@ def _simulate(
     """A whole drop in one call: on each return to Python a thread may sleep until it gets the GIL."""
     cells = build_cells(model, layout, counts, fork(stream))
     on, measured = choose_transmitters(model, cells, wanted, fork(stream)), []
-    rows = FROM_USERS + len(wanted.fractions) + (1 + len(wanted.fractions)) * len(wanted.thresholds)
+    products = (1 + len(wanted.fractions)) * len(wanted.thresholds)
+    detail_rows = PRODUCTS + products if products or wanted.counts_users else 0
     for link in range(2):
         if len(given[0]) + len(given[1]):
             users, source = place_at(model.placement, model.window, given[link], fork(stream))
@@ -122,15 +126,16 @@ def _simulate(
                 model.placement, model.window, cells.sites, link, fork(stream)
             )
         serving_cells = associate(model, cells, users)
-        values = np.zeros((rows, users.total))
-        measured.append(Measured(values, np.empty((2, users.total), np.int64), users.origin[: users.total]))
+        values = np.zeros((FROM_USERS + len(wanted.fractions), users.total))
+        details, serving = np.zeros((detail_rows, users.total)), np.empty((2, users.total), np.int64)
+        measured.append(Measured(values, details, serving, users.origin[: users.total]))
         _serve(model, cells, on.sharing, link, users, source, serving_cells, uniform(stream), measured[link])
-        sums = no_interference(values[MEAN_SIGNAL], wanted)
+        sums = no_interference(details[MEAN_SIGNAL] if products else values[SIGNAL], wanted)
         if link:
             uplink_interference(model, cells, on, users, serving_cells, wanted.fractions, sums)
         else:
             downlink_interference(model, cells, on, users, serving_cells, wanted.fractions, sums)
-        _keep(sums, values)
+        _keep(sums, values, details)
     return Snapshot(cells.tier, on.non_void, (measured[0], measured[1]))
 
 
@@ -159,13 +164,10 @@ def _joined(drops: list[Snapshot]) -> Snapshot:
     firsts = np.cumsum([0, *(len(drop.cell_tier) for drop in drops[:-1])])
 
     def link(parts: tuple[Measured, ...]) -> Measured:
-        serving = [
-            part.serving + first * (part.serving >= 0) for part, first in zip(parts, firsts, strict=True)
-        ]
-        values, _, origins = zip(*parts, strict=True)
-        return Measured(
-            np.concatenate(values, axis=1), np.concatenate(serving, axis=1), np.concatenate(origins)
-        )
+        whole = Measured._make(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True))
+        shifts = np.repeat(firsts, [len(part.origin) for part in parts])
+        np.add(whole.serving, shifts, out=whole.serving, where=whole.serving >= 0)
+        return whole
 
     tiers, non_void, links = zip(*drops, strict=True)
     downlink, uplink = map(link, zip(*links, strict=True))

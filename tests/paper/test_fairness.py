@@ -96,9 +96,11 @@ def test_stopping_the_count_early_leaves_the_users_of_very_unequal_cells_their_s
     block = {"tiers": tiers, "users": {"density": 50_000, "power": 0.1}, "max_distance": 400}
     network = build_network(block | {"shadowing": 12, "association": "rsrp"})
     drops = simulate(network, prepared(network), 1, range(1500), np.ones(1), fairness=Fairness(shared=True))
-    values = [drop.links[0].values for drop in drops]
-    assert np.mean([own[COUNTED, 0] for own in values]) < 0.5
-    shares = [np.average(own[COUNTED] / own[SHARING], weights=own[WEIGHT]) for own in values]
+    links = [drop.links[0] for drop in drops]
+    assert np.mean([own.details[COUNTED, 0] for own in links]) < 0.5
+    shares = [
+        np.average(own.details[COUNTED] / own.details[SHARING], weights=own.values[WEIGHT]) for own in links
+    ]
     assert np.mean(shares) == pytest.approx(50 / 50_000, abs=4 * sem(shares))
 
 
