@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 from fdcore.estimation.batches import Goal, Schedule
 from fdcore.estimation.fairness import Fairness
@@ -35,7 +35,6 @@ class Rates(PerLink[Estimate]):
     samples: int
 
 
-@lru_cache(maxsize=16)
 def is_poisson(network: Network) -> bool:
     """Whether the fast simulator can model the network. If not, the general one takes it."""
     return not unsupported(network, POISSON_MODEL | TIER_DUPLEX)

@@ -1,14 +1,15 @@
 """What each method models. A setting that a method does not list is refused, so a new one starts so."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields
-from functools import cache, lru_cache
+from functools import cache, partial
 from typing import Any
 
 from fdcore.network.antenna import Antenna, Array
 from fdcore.network.association_rules import Association, LinkRule
 from fdcore.network.channel import Channel, LogNormal
 from fdcore.network.checks import Keys, SettingError
+from fdcore.network.memo import independent_of
 from fdcore.network.model import Network, Receivers
 from fdcore.network.users import PowerControl, Users
 
@@ -83,9 +84,14 @@ def unsupported(network: Network, support: Support, only: tuple[str, ...] = ()) 
     return list(_unlisted(network, support, (), "", only))
 
 
-@lru_cache(maxsize=16)  # each batch and each step of an analysis asks again
+@cache
+def _outside(support: Support) -> Callable[[Network], list[Keys]]:
+    """`unsupported`, remembered, since each batch and each step of an analysis asks again."""
+    return independent_of()(partial(unsupported, support=support))
+
+
 def require_support(network: Network, support: Support, method: str) -> None:
-    for keys in unsupported(network, support):
+    for keys in _outside(support)(network):
         methods = {"use montecarlo": DEPLOYMENT_MODEL, "use the task file_traffic": TRAFFIC_MODEL}
         able = (remedy for remedy, model in methods.items() if keys not in unsupported(network, model))
         remedy = next(able, "leave it out")

@@ -12,7 +12,8 @@ from fdcore.radio.leakage import band_shares
 from fdcore.slots.interference.gains import gains_in
 from fdcore.slots.interference.neighbours import neighbouring_cells
 from fdcore.slots.interference.pairs import sorted_pairs
-from fdcore.slots.interference.table import InterferenceTable, tabulate
+from fdcore.slots.interference.table import InterferenceTable
+from fdcore.slots.interference.tabulation import tabulate
 from fdcore.slots.queues import QueueIndex, index_queues
 
 Letters = tuple[str, ...]  # the slot of each operator at one time

@@ -13,8 +13,10 @@ from fdcore.kernels.jit import kernel
 from fdcore.network import BeyondLimitsError
 from fdcore.radio.beams import Panel, Sources, after_rejection, form_beams
 from fdcore.slots.file_traffic.simulation import FileRun, prepare_drop
+from fdcore.slots.interference.gains import gain_between
 from fdcore.slots.interference.reception import FADED
 from fdcore.slots.interference.size import drop_size
+from fdcore.slots.interference.table import KEYS
 from tests.slots.traffic_cases import BUSY, NEIGHBOUR, configured, mixed_block, within_errors
 
 PANEL = {"rows": 8, "row_spacing": 0.8, "subarray": 2, "tilt": 8}
@@ -85,6 +87,19 @@ def test_without_fading_gains_signals_and_interference_are_those_of_the_plain_ve
             assert np.all(np.abs(found - expected) <= 1e-3 * expected + 1e-6 * unbeamed)
         found, expected, _ = both_ways(run, channel, a_few_cells(rng), rng)
         np.testing.assert_allclose(found, expected, rtol=3e-3)
+
+
+@pytest.mark.parametrize("reach", [500, 1600])
+def test_in_a_large_drop_the_table_gives_the_gains_that_are_worked_out_one_by_one(reach):
+    """Its groups share keys, and at the longer reach a row cannot list them all."""
+    users = {"density": 40, "power": 0.2}
+    network, traffic = configured(mixed_block("none", frame="B", max_distance=reach, users=users), BUSY)
+    framed = prepare_drop(network, 1, 0, sites=400)
+    assert 2 * framed.queues.cells > KEYS
+    slot, queues = FileRun(framed, traffic, [1]).open_slots[0], range(len(framed.queues.link))
+    for queue in queues[:: len(queues) // 12]:
+        expected = [gain_between(slot._table.gains, queue, other) for other in queues]
+        np.testing.assert_allclose([slot.gain(queue, other) for other in queues], expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize(("letter", "share"), [("B", 0.5), ("X", 0.08), ("U", 0.2), ("D", 0.01)])
