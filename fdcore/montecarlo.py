@@ -13,6 +13,7 @@ from fdcore.estimation.tally import Tally
 from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.frames import slots
 from fdcore.network.identity import canonical, drop_seed
+from fdcore.network.memo import independent_of
 from fdcore.network.support import (
     DEPLOYMENT_MODEL,
     PAPER_MODEL,
@@ -35,6 +36,7 @@ class Rates(PerLink[Estimate]):
     samples: int
 
 
+@independent_of()
 def is_poisson(network: Network) -> bool:
     """Whether the fast simulator can model the network. If not, the general one takes it."""
     return not unsupported(network, POISSON_MODEL | TIER_DUPLEX)

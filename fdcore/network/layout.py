@@ -92,8 +92,9 @@ def _poisson_law(mean: float) -> tuple[int, FloatArray]:
 
 
 @lru_cache(maxsize=64)
-def _lattice(columns: int, periods: int) -> FloatArray:
-    """A lattice on the unit square, with two rows to a period."""
+def _lattice(density: float, width: float, height: float) -> FloatArray:
+    """That of a torus, shrunk to the unit square. It has two rows to a period."""
+    columns, periods = map(round, ([width, height] / Hexagonal().period(density)).tolist())
     column, row = np.indices((columns, 2 * periods)).reshape(2, -1)
     return np.asarray(np.column_stack([column + row % 2 / 2, row / 2]) / [columns, periods])
 
@@ -127,8 +128,8 @@ class Hexagonal(Layout):
     def place(
         self, rng: np.random.Generator, density: float, size: FloatArray, level: float | None = None
     ) -> FloatArray:
-        repeats = map(round, (size / self.period(density)).tolist())
-        return np.asarray(((_lattice(*repeats) + rng.random(2)) % 1 - 0.5) * size)
+        places = _lattice(density, *size.tolist()) + rng.random(2)
+        return np.asarray((places - np.floor(places) - 0.5) * size)
 
 
 @dataclass(frozen=True)

@@ -206,7 +206,7 @@ class Network:
                 repr((self.channels[number], tier.propagation.bs_bs)),
             )
 
-        return max(first, second, key=rank)
+        return first if first == second else max(first, second, key=rank)
 
     def _stated_law(self, first: int | None, second: int | None) -> tuple[Keys, Law | None, Channel]:
         """Where the law between two kinds of node is stated, the law, and the channel that it defaults to."""
