@@ -58,6 +58,14 @@ def product_seconds(block, **options):
     return statistics.mean(timed_job(block, seed=seed, **options)[0] for seed in range(8))
 
 
+def relative_cost(block, **options):
+    """Over that of the paper's network, seed by seed in turns."""
+    return statistics.median(
+        timed_job(block, seed=seed, **options)[0] / timed_job(paper_block(), seed=seed)[0]
+        for seed in range(15)
+    )
+
+
 def baseline_seconds(network):
     """Its time a sample, times the samples that it needs.
 
@@ -115,7 +123,6 @@ def main() -> bool:
 
     passed += two_cores()
 
-    usual = product_seconds(paper_block())
     for name, block, options, limit in (
         ("ten times the users", paper_block(users=5000), {}, 10),
         ("ten times the small cells", paper_block(small=500), {}, 10),
@@ -127,7 +134,7 @@ def main() -> bool:
             4,
         ),
     ):
-        cost = product_seconds(block, **options) / usual
+        cost = relative_cost(block, **options)
         passed.append(verdict(f"cost of {name}", f"{cost:.2f}×", f"at most {limit}", cost <= limit))
 
     loose, tight = megabytes_at(0.01), megabytes_at(0.001)
