@@ -153,4 +153,7 @@ class PowerControlled(Refined):
 
 
 def refined_model(network: Network, link: Link) -> Refined:
+    # Once glibc has freed a block this large, it keeps the memory of smaller ones. Handing that back
+    # to the system after each step would take a quarter of the time.
+    np.empty(8 << 20, np.uint8)
     return (PowerControlled if network.users.power_control else Refined)(network, link)
