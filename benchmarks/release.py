@@ -1,14 +1,10 @@
-"""The rate methods beside those of an earlier commit: `python -m benchmarks.release [COMMIT]`.
-
-The two take short turns, and a figure is the median of the turns' ratios.
-"""
+"""The rate methods beside those of an earlier commit: `python -m benchmarks.release [COMMIT]`."""
 
 import sys
-
-import numpy as np
+from itertools import count
 
 from benchmarks.earlier import RELEASE, ROOT, timer_at, timer_in
-from benchmarks.suite import verdict
+from benchmarks.suite import in_turns, verdict
 from tests.cases import mixed_deployment, named_case
 
 SECONDS, LEAST_TURNS = 8, 24  # of each case
@@ -39,16 +35,15 @@ def prepare(method, block, precision, turn):
 
 
 def compare(name, case, earlier, present):
-    for timer in (earlier, present):
-        timer(*case, 0)
-    turns = []
-    while len(turns) < LEAST_TURNS or np.sum(turns) < SECONDS:
-        order = 1 if len(turns) % 2 else -1
-        turns.append([timer(*case, 1 + len(turns)) for timer in (earlier, present)[::order]][::order])
-    old, new = np.transpose(turns)
-    low, ratio, high = np.quantile(new / old, [0.25, 0.5, 0.75])
-    label = f"{name}: {1e3 * np.median(new):.1f} ms, quartiles {low:.2f}–{high:.2f}"
-    return verdict(label, f"{ratio:.2f}×", f"≤ {ALLOWANCE}×", ratio <= ALLOWANCE)
+    def turn_by_turn(timer):
+        turns = count()
+        return lambda: timer(*case, next(turns))
+
+    timers = [turn_by_turn(timer) for timer in (earlier, present)]
+    in_turns(*timers, runs=1)  # compiles
+    old, new = in_turns(*timers, runs=max(round(SECONDS / sum(in_turns(*timers, runs=1))), LEAST_TURNS))
+    label = f"{name}: {1e3 * new:.1f} ms against {1e3 * old:.1f} ms"
+    return verdict(label, f"{new / old:.2f}×", f"≤ {ALLOWANCE}×", new <= ALLOWANCE * old)
 
 
 def main() -> bool:

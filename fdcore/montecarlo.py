@@ -13,14 +13,13 @@ from fdcore.estimation.tally import Tally
 from fdcore.network import Estimate, FloatArray, Network, PerLink
 from fdcore.network.frames import slots
 from fdcore.network.identity import canonical, drop_seed
-from fdcore.network.memo import independent_of
 from fdcore.network.support import (
     DEPLOYMENT_MODEL,
     PAPER_MODEL,
     POISSON_MODEL,
     TIER_DUPLEX,
+    is_supported,
     require_support,
-    unsupported,
 )
 from fdcore.paper.poisson import simulate as poisson
 from fdcore.paper.poisson.window import choose_window, counting
@@ -36,10 +35,9 @@ class Rates(PerLink[Estimate]):
     samples: int
 
 
-@independent_of()
 def is_poisson(network: Network) -> bool:
     """Whether the fast simulator can model the network. If not, the general one takes it."""
-    return not unsupported(network, POISSON_MODEL | TIER_DUPLEX)
+    return is_supported(network, POISSON_MODEL | TIER_DUPLEX)
 
 
 def stream_seed(network: Network, seed: int) -> int:

@@ -90,6 +90,10 @@ def _outside(support: Support) -> Callable[[Network], list[Keys]]:
     return independent_of()(partial(unsupported, support=support))
 
 
+def is_supported(network: Network, support: Support) -> bool:
+    return not _outside(support)(network)
+
+
 def require_support(network: Network, support: Support, method: str) -> None:
     for keys in _outside(support)(network):
         methods = {"use montecarlo": DEPLOYMENT_MODEL, "use the task file_traffic": TRAFFIC_MODEL}
