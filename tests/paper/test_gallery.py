@@ -14,7 +14,7 @@ from scipy.stats import binom
 from tests.manual import blocks
 from tests.runs import ROOT, finish
 
-CONFIGS = {text.split()[1]: text for _, text in blocks(ROOT / "docs" / "gallery.md")}
+CONFIGS = {text.split()[1]: text for kind, text in blocks(ROOT / "docs" / "gallery.md") if kind == "yaml"}
 ERRORS = 4 / 1.96  # four standard errors, in half-widths of an interval
 INVERSION = 1e-3  # what docs/analysis.md allows `refined` for inverting a transform
 APPROXIMATION = 0.03  # what docs/gallery.md gives as the error of a formula that is not exact
